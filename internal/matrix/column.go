@@ -1,0 +1,68 @@
+package matrix
+
+import "github.com/fracopt/fracopt/internal/kernel"
+
+// Column is one column. With a nil Index, Value holds every row, or none if the
+// column is empty; otherwise Value[k] stands in row Index[k], and Index ascends.
+type Column struct {
+	Index []int32
+	Value []float64
+}
+
+// Row returns the row of Value[k].
+func (c Column) Row(k int) int {
+	if c.Index == nil {
+		return k
+	}
+	return int(c.Index[k])
+}
+
+// SumSquares returns ‖c‖².
+func (c Column) SumSquares() float64 { return kernel.Dot(c.Value, c.Value) }
+
+// Dot returns cᵀv.
+func (c Column) Dot(v []float64) float64 {
+	if c.Index == nil {
+		return kernel.Dot(c.Value, v)
+	}
+	return kernel.SparseDot(c.Index, c.Value, v)
+}
+
+// AddTo adds a·c to v.
+func (c Column) AddTo(a float64, v []float64) {
+	if c.Index == nil {
+		kernel.Axpy(a, c.Value, v)
+		return
+	}
+	kernel.SparseAxpy(a, c.Index, c.Value, v)
+}
+
+// Moments returns Σ z³c, Σ z²c² and Σ zc³.
+func (c Column) Moments(z []float64) (z3c, z2c2, zc3 float64) {
+	if c.Index == nil {
+		return kernel.Moments(c.Value, z)
+	}
+	return kernel.SparseMoments(c.Index, c.Value, z)
+}
+
+// AddThenDot adds a·c to v and returns nextᵀv, in one pass if both are dense.
+func (c Column) AddThenDot(a float64, v []float64, next Column) float64 {
+	if c.fuses(next) {
+		return kernel.AxpyDot(a, c.Value, v, next.Value)
+	}
+	c.AddTo(a, v)
+	return next.Dot(v)
+}
+
+// AddThenMoments adds a·c to z and returns next.Moments(z), in one pass if both are dense.
+func (c Column) AddThenMoments(a float64, z []float64, next Column) (z3c, z2c2, zc3 float64) {
+	if c.fuses(next) {
+		return kernel.AxpyMoments(a, c.Value, z, next.Value)
+	}
+	c.AddTo(a, z)
+	return next.Moments(z)
+}
+
+func (c Column) fuses(next Column) bool {
+	return c.Index == nil && next.Index == nil && len(c.Value) == len(next.Value)
+}
