@@ -1,7 +1,13 @@
-// Package matrix holds dense and sparse matrices behind one column interface.
+// Package matrix holds dense and sparse matrices behind one column interface,
+// with their products and factorisations. Work is split by its size alone, so
+// no result depends on the number of threads.
 package matrix
 
-import "github.com/fracopt/fracopt/internal/parallel"
+import (
+	"context"
+
+	"github.com/fracopt/fracopt/internal/parallel"
+)
 
 // Matrix is read a column at a time. It never changes once built, may be backed
 // by read-only mapped memory, and is safe for concurrent use.
@@ -13,32 +19,60 @@ type Matrix interface {
 	Column(j int) Column
 }
 
-// Apply sets dst = A·x. It skips the columns where x is zero.
-func Apply(_ *parallel.Team, dst []float64, a Matrix, x []float64) {
-	clear(dst)
-	for j, v := range x {
-		if v != 0 {
-			a.Column(j).AddTo(v, dst)
-		}
-	}
-}
-
-// ApplyT sets dst = Aᵀ·v.
-func ApplyT(_ *parallel.Team, dst []float64, a Matrix, v []float64) {
-	for j := range dst {
-		dst[j] = a.Column(j).Dot(v)
-	}
-}
-
 // Reader hands out the columns of one matrix to one goroutine without
 // allocating, also where the matrix computes them. A column stays valid until
 // the second call after the one that returned it.
 type Reader struct {
-	a Matrix
+	a           Matrix
+	corrected   *Corrected
+	last, spare []float64
 }
 
 // NewReader returns a Reader of a.
-func NewReader(a Matrix) *Reader { return &Reader{a} }
+func NewReader(a Matrix) *Reader {
+	r := &Reader{a: a}
+	if c, ok := a.(*Corrected); ok {
+		r.corrected, r.last, r.spare = c, make([]float64, c.U.Rows), make([]float64, c.U.Rows)
+	}
+	return r
+}
 
 // Column returns column j.
-func (r *Reader) Column(j int) Column { return r.a.Column(j) }
+func (r *Reader) Column(j int) Column {
+	if r.corrected == nil {
+		return r.a.Column(j)
+	}
+	r.last, r.spare = r.spare, r.last
+	clear(r.last)
+	r.corrected.addColumn(r.last, j)
+	return Column{Value: r.last}
+}
+
+// isDense reports whether every column of a is a view of all its rows.
+func isDense(a Matrix) bool {
+	if s, ok := a.(*selection); ok {
+		return isDense(s.base)
+	}
+	_, ok := a.(*Dense)
+	return ok
+}
+
+// taskWork is the number of entries that are worth handing to another thread.
+const taskWork = 1 << 18
+
+// spanFor returns how many of n items, which cost work together, make one task:
+// a multiple of unit.
+func spanFor(n, work, unit int) int {
+	return (n/(work/taskWork+1)/unit + 1) * unit
+}
+
+// forSpans calls body on the pieces of [0, n) that are span long, and leaves
+// out those that would start after ctx has ended.
+func forSpans(ctx context.Context, team *parallel.Team, n, span int, body func(from, to int)) error {
+	team.For((n+span-1)/span, func(i int) {
+		if ctx.Err() == nil {
+			body(i*span, min((i+1)*span, n))
+		}
+	})
+	return ctx.Err()
+}

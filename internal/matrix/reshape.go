@@ -39,17 +39,15 @@ func Compact(a Matrix) Matrix {
 	return s
 }
 
-// Transpose returns a copy of aᵀ: a Dense if a stores every entry, else a CSC.
+// Transpose returns a copy of aᵀ: a Corrected if a is one, a Dense if a stores
+// every entry, else a CSC.
 func Transpose(a Matrix) Matrix {
+	if c, ok := a.(*Corrected); ok {
+		return &Corrected{Transpose(c.Base), c.V, c.U}
+	}
 	rows, cols := a.Dims()
 	if a.Stored() == rows*cols {
-		t := NewDense(cols, rows)
-		for j := range cols {
-			for i, v := range a.Column(j).Value {
-				t.Data[i*cols+j] = v
-			}
-		}
-		return t
+		return transposeDense(a)
 	}
 	start := make([]int64, rows+2)
 	for j := range cols {
@@ -73,8 +71,30 @@ func Transpose(a Matrix) Matrix {
 	return t
 }
 
+// transposeDense moves four columns at a time, so that its writes share cache lines.
+func transposeDense(a Matrix) *Dense {
+	rows, cols := a.Dims()
+	t := NewDense(cols, rows)
+	j := 0
+	for ; j+4 <= cols; j += 4 {
+		c := fourColumns(a, j, cols, 0, rows)
+		for i := range rows {
+			*(*[4]float64)(t.Data[i*cols+j:]) = [4]float64{c[0][i], c[1][i], c[2][i], c[3][i]}
+		}
+	}
+	for ; j < cols; j++ {
+		for i, v := range a.Column(j).Value {
+			t.Data[i*cols+j] = v
+		}
+	}
+	return t
+}
+
 // Select returns a view of the given columns of a, in the given order.
 func Select(a Matrix, columns []int) Matrix {
+	if c, ok := a.(*Corrected); ok {
+		return c.selectColumns(columns)
+	}
 	s := &selection{base: a, columns: columns}
 	for _, j := range columns {
 		s.stored += len(a.Column(j).Value)
