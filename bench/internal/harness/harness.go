@@ -1,0 +1,67 @@
+// Package harness is what the benchmarks share: a Python process that runs the
+// peers, timing, and Markdown tables that set each figure beside its target.
+package harness
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/klauspost/cpuid/v2"
+)
+
+// Main parses the flags, prints the title and the hardware, and calls run. An
+// error ends the program with status 1. A missed target is no error: its table shows it.
+func Main(title string, run func() error) {
+	flag.Parse()
+	fmt.Printf("## %s\n\n%s, %d cores, %s/%s, %s\n\n",
+		title, strings.TrimSpace(cpuid.CPU.BrandName), runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "benchmark failed:", err)
+		os.Exit(1)
+	}
+}
+
+// Data returns the path of a public data file, such as "text/20Newsgroups.mat".
+func Data(name string) (string, error) {
+	folder := os.Getenv("FRACOPT_TEST_DATA")
+	if folder == "" {
+		return "", errors.New("set FRACOPT_TEST_DATA to the folder of public data; see CONTRIBUTING.md")
+	}
+	return filepath.Join(folder, filepath.FromSlash(name)), nil
+}
+
+// Timed does some work once, and returns how long the part that counts took.
+type Timed func() (time.Duration, error)
+
+// Time makes a Timed of all of f.
+func Time(f func() error) Timed {
+	return func() (time.Duration, error) {
+		start := time.Now()
+		err := f()
+		return time.Since(start), err
+	}
+}
+
+// Fastest returns each contender's shortest time. They take turns, so that a
+// busy moment of the machine does not fall on one of them alone.
+func Fastest(rounds int, contenders ...Timed) ([]time.Duration, error) {
+	best := slices.Repeat([]time.Duration{math.MaxInt64}, len(contenders))
+	for range rounds {
+		for i, run := range contenders {
+			took, err := run()
+			if err != nil {
+				return nil, err
+			}
+			best[i] = min(best[i], took)
+		}
+	}
+	return best, nil
+}
