@@ -1,0 +1,110 @@
+// One job: its curve as it runs, then its result.
+
+import { call, cancel, download, isLive, jobPath } from "../api.js";
+import { Chart } from "../chart.js";
+import { curlCard } from "../curl.js";
+import { fill, h, icon } from "../dom.js";
+import { race, recall, rivals } from "../drafts.js";
+import { figures, follow } from "../follow.js";
+import { ago, count, duration, modelName, number, percent, plural } from "../format.js";
+import { solutionCard } from "../solution.js";
+import { verdict } from "../verdict.js";
+import { badge, button, card, dialog, heading, note, problemNote } from "../widgets.js";
+
+/** @import {Run} from "../follow.js" */
+/** @import {Draft, Job, Point, View} from "../types.js" */
+
+/** @type {View} */
+export async function job(id, signal) {
+  const [run] = await follow([id], signal, () => update());
+  const draft = recall(id);
+  const chart = new Chart(signal);
+  const top = h("div");
+  const tiles = h("dl", { class: "tiles" });
+  const notes = h("div", { class: "notes", "aria-live": "polite" });
+  const answer = h("div", { id: "result" });
+  let status = "";
+  let state = "";
+
+  function update() {
+    const { job } = run;
+    fill(tiles, tilesOf(run));
+    chart.explain(isLive(job) || !run.ended ? "Waiting for the first iteration…" : "This job made no iterations.");
+    chart.draw(curves(run.points, job.solver));
+    // The rest is redrawn only when it changes, so that focus and selections last.
+    const now = `${job.status} ${run.offline} ${run.points.length > 0}`;
+    if (state !== now) fill(notes, notesOf(run));
+    state = now;
+    if (status === job.status) return;
+    status = job.status;
+    const summary = [badge(job.status), h("span", {}, `${modelName(job.problem)} by `, h("code", {}, job.solver), `, ${ago(job.created_at)}`)];
+    fill(top, heading(job.name ?? "Unnamed job", summary, actions(job, draft)));
+    fill(answer, job.result && solutionCard(job.result, draft?.request, downloads(job)));
+  }
+
+  update();
+  return h("div", { class: "stack" }, top, tiles, h("div", { class: "columns even" }, chart.element, card("How good is it?", null, notes)), answer, draft && curlCard(draft));
+}
+
+/**
+ * Splits the points into one curve a component.
+ * @param {Point[]} points
+ * @param {string} solver
+ */
+function curves(points, solver) {
+  const components = [...new Set(points.map((point) => point.component))];
+  return components.map((component) => ({
+    label: component === undefined ? solver : `Search ${component + 1}`,
+    points: points.filter((point) => point.component === component),
+  }));
+}
+
+/** @param {Run} run */
+function tilesOf(run) {
+  const { objective, iterations, seconds } = figures(run);
+  const { refit, certificate } = run.job.result ?? {};
+  const gap = certificate?.global ? 0 : certificate?.gap;
+  const quality = run.job.problem === "sparse_recovery" ? ["Residual norm", number(refit?.residual_norm, 6)] : ["Proven gap", gap === undefined ? "–" : percent(gap)];
+  const tiles = [["Objective", number(objective, 7)], quality, ["Iterations", count(iterations)], ["Solve time", seconds ? duration(seconds) : "–"]];
+  return tiles.map(([label, value]) => h("div", {}, h("dt", {}, label), h("dd", {}, value)));
+}
+
+/** @param {Run} run */
+function notesOf({ job, points, starts, offline }) {
+  if (job.result) return verdict(job.result);
+  if (job.error) return problemNote(job.error);
+  if (offline) return note("warn", "Connection lost", "Trying again. The job is safe on the server.");
+  if (job.status === "queued") return note("info", "Waiting for a worker", "The job starts when one is free. You can leave this page.");
+  if (job.status === "cancelled") return note("warn", "Cancelled", "The job ended before it had a point to return.");
+  if (points.length === 0) return note("info", "Preparing", "Reading the data and looking for a good start.");
+  const search = starts > 0 ? `It began from the best of ${plural(starts, "start")}. ` : "";
+  return note("info", "Solving", `${search}The certificate comes at the end. Cancelling keeps the best point so far.`);
+}
+
+/**
+ * @param {Job} job
+ * @param {Draft | null} draft
+ */
+function actions(job, draft) {
+  if (isLive(job)) return button("Cancel", "stop", () => cancel(job), { id: "cancel" });
+  const remove = async () => {
+    if (!(await dialog("Delete this job?", "Delete", h("p", {}, "Its result and its curve go with it.")))) return;
+    await call(jobPath(job.id), { method: "DELETE" });
+    location.hash = "#/jobs";
+  };
+  const solvers = draft ? rivals(draft.request) : [];
+  return [
+    button("", "trash", remove, { class: "quiet square", "aria-label": "Delete the job", title: "Delete" }),
+    draft && h("a", { class: "button", href: `#/compose/${job.id}` }, icon("sliders"), "Adjust"),
+    draft && solvers.length > 0 && button("Race solvers", "race", () => race(draft, solvers), { class: "primary", id: "race" }),
+  ];
+}
+
+/** @param {Job} job */
+function downloads(job) {
+  const path = jobPath(job.id);
+  return ["csv", "npy", "mtx", "json"].map((format) => {
+    const save = () => download(format === "json" ? path : `${path}/solution?format=${format}`, `${job.id}.${format}`);
+    return button(format.toUpperCase(), "download", save, { class: "quiet", "aria-label": `Download as ${format}` });
+  });
+}
