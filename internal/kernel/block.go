@@ -1,39 +1,41 @@
 package kernel
 
-// Tile works on blocks of this shape.
+// The shape of the block that Tile keeps in registers.
 const (
 	TileRows = 24
 	TileCols = 8
 )
 
-// Dot4 returns the products of four vectors with y.
-func Dot4(x [4][]float64, y []float64) (sums [4]float64) {
-	for i := range x {
-		sums[i] = Dot(x[i], y)
-	}
-	return sums
+// Dot4 returns the products of four vectors with y, over len(y) entries.
+func Dot4(x [4][]float64, y []float64) [4]float64 {
+	mustHold(&x, len(y))
+	return active.dot4(x, y)
 }
 
-// Dot4x4 returns x[i]ᵀy[j] in sums[4j+i].
-func Dot4x4(x, y [4][]float64) (sums [16]float64) {
-	for j := range y {
-		*(*[4]float64)(sums[4*j:]) = Dot4(x, y[j])
-	}
-	return sums
+// Dot4x4 returns x[i]ᵀy[j] at 4j+i, over len(y[0]) entries.
+func Dot4x4(x, y [4][]float64) [16]float64 {
+	mustHold(&x, len(y[0]))
+	mustHold(&y, len(y[0]))
+	return active.dot4x4(x, y)
 }
 
-// Axpy4 adds Σ a[i]·x[i] to y.
+// Axpy4 adds Σ a[i]·x[i] to y, over len(y) entries.
 func Axpy4(a [4]float64, x [4][]float64, y []float64) {
-	for i := range x {
-		Axpy(a[i], x[i], y)
+	mustHold(&x, len(y))
+	active.axpy4(a, x, y)
+}
+
+// Tile adds A·Bᵀ to the TileRows×TileCols block whose columns start stride apart
+// in c. a and b hold equally many columns, of TileRows and of TileCols entries.
+func Tile(a, b, c []float64, stride int) {
+	if depth := len(b) / TileCols; depth > 0 {
+		_ = c[stride]
+		active.tile(first(a, depth*TileRows), b[:depth*TileCols], first(c, (TileCols-1)*stride+TileRows), stride)
 	}
 }
 
-// Tile adds A·Bᵀ to the TileRows×TileCols block whose columns start stride apart in c.
-func Tile(a, b, c []float64, stride int) {
-	for p := range len(b) / TileCols {
-		for j := range TileCols {
-			Axpy(b[p*TileCols+j], a[p*TileRows:(p+1)*TileRows], c[j*stride:])
-		}
+func mustHold(x *[4][]float64, n int) {
+	if min(len(x[0]), len(x[1]), len(x[2]), len(x[3])) < n {
+		panic("kernel: a vector is too short")
 	}
 }

@@ -1,67 +1,52 @@
-// Package kernel holds the vector loops in which solvers spend their time.
-// Each runs over len(x) entries; other vectors must be at least as long.
+// Package kernel holds the vector loops in which solvers spend their time. It
+// picks AVX-512, AVX2 with FMA or plain Go when the program starts; they differ
+// only by rounding. GODEBUG=cpu.avx512f=off or cpu.avx2=off rules a set out, and
+// the build tag purego all assembly.
+//
+// A function runs over len(x) entries, and panics if another vector is shorter.
+// A vector that it changes must not overlap another.
 package kernel
 
-// Dot returns Σ x·y.
-func Dot(x, y []float64) (sum float64) {
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
+//go:generate go run -C gen . -pkg kernel -out ../simd_amd64.s -stubs ../simd_amd64.go
+
+// path is one implementation of the dense kernels. It need not check lengths.
+type path struct {
+	name        string
+	dot         func(x, y []float64) float64
+	axpy        func(a float64, x, y []float64)
+	axpyDot     func(a float64, x, y, next []float64) float64
+	moments     func(x, y []float64) (y3x, y2x2, yx3 float64)
+	axpyMoments func(a float64, x, y, next []float64) (y3x, y2x2, yx3 float64)
+	dot4        func(x [4][]float64, y []float64) [4]float64
+	dot4x4      func(x, y [4][]float64) [16]float64
+	axpy4       func(a [4]float64, x [4][]float64, y []float64)
+	tile        func(a, b, c []float64, stride int)
 }
+
+// active is the fastest path that this processor runs.
+var active = available()[0]
+
+// Name returns the instruction set in use: "AVX-512", "AVX2" or "Go".
+func Name() string { return active.name }
+
+// Dot returns Σ x·y.
+func Dot(x, y []float64) float64 { return active.dot(x, first(y, len(x))) }
 
 // Axpy adds a·x to y.
-func Axpy(a float64, x, y []float64) {
-	for i, v := range x {
-		y[i] += a * v
-	}
-}
+func Axpy(a float64, x, y []float64) { active.axpy(a, x, first(y, len(x))) }
 
-// AxpyDot adds a·x to y and returns Σ next·y, in one pass.
+// AxpyDot adds a·x to y and returns Dot(next, y), in one pass.
 func AxpyDot(a float64, x, y, next []float64) float64 {
-	Axpy(a, x, y)
-	return Dot(next, y)
+	return active.axpyDot(a, x, first(y, len(x)), first(next, len(x)))
 }
 
 // Moments returns Σ z³x, Σ z²x² and Σ zx³.
-func Moments(x, z []float64) (z3x, z2x2, zx3 float64) {
-	for i, v := range x {
-		zx := z[i] * v
-		z3x += zx * z[i] * z[i]
-		z2x2 += zx * zx
-		zx3 += zx * v * v
-	}
-	return z3x, z2x2, zx3
-}
+func Moments(x, z []float64) (z3x, z2x2, zx3 float64) { return active.moments(x, first(z, len(x))) }
 
 // AxpyMoments adds a·x to z and returns Moments(next, z), in one pass.
 func AxpyMoments(a float64, x, z, next []float64) (z3x, z2x2, zx3 float64) {
-	Axpy(a, x, z)
-	return Moments(next, z)
+	return active.axpyMoments(a, x, first(z, len(x)), first(next, len(x)))
 }
 
-// SparseDot returns Σ x[k]·y[index[k]].
-func SparseDot(index []int32, x, y []float64) (sum float64) {
-	for k, i := range index {
-		sum += x[k] * y[i]
-	}
-	return sum
-}
-
-// SparseAxpy adds a·x[k] to y[index[k]].
-func SparseAxpy(a float64, index []int32, x, y []float64) {
-	for k, i := range index {
-		y[i] += a * x[k]
-	}
-}
-
-// SparseMoments is Moments for a sparse x.
-func SparseMoments(index []int32, x, z []float64) (z3x, z2x2, zx3 float64) {
-	for k, i := range index {
-		zx := z[i] * x[k]
-		z3x += zx * z[i] * z[i]
-		z2x2 += zx * zx
-		zx3 += zx * x[k] * x[k]
-	}
-	return z3x, z2x2, zx3
-}
+// first is v[:n], but never reaches beyond len(v).
+func first(v []float64, n int) []float64 { return v[:n:len(v)] }

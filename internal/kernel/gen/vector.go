@@ -1,0 +1,77 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// update returns the step that adds a·x to y at one position, and yields the new y.
+func (s isa) update() func(position) vector {
+	a, x, y := s.broadcast(address(Param("a"))), base(Param("x")), base(Param("y"))
+	return func(p position) vector {
+		v := p.read(y)
+		VFMADD231PD(p.read(x), a, v)
+		p.write(v, y)
+		return v
+	}
+}
+
+// reduction starts a function that takes sums over a column and y. If fused, it
+// first adds a·x to y, and the column is next. operands yields both at a position.
+func (s isa) reduction(name, fusedName, results string, fused bool) (operands func(position) (column, y vector)) {
+	if fused {
+		s.function(fusedName, "func(a float64, x, y, next []float64) "+results)
+		update, next := s.update(), base(Param("next"))
+		return func(p position) (vector, vector) { return p.stream(next), update(p) }
+	}
+	s.function(name, "func(x, y []float64) "+results)
+	x, y := base(Param("x")), base(Param("y"))
+	return func(p position) (vector, vector) { return p.stream(x), p.read(y) }
+}
+
+func (s isa) axpy() {
+	s.function("axpy", "func(a float64, x, y []float64)")
+	update := s.update()
+	s.loop("entries", Param("x"), 4, func(p position) { update(p) })
+	s.finish()
+}
+
+func (s isa) dot(fused bool) {
+	const unroll = 4
+	operands := s.reduction("dot", "axpyDot", "float64", fused)
+	sums := s.zeros(unroll)
+	s.loop("entries", Param("x"), unroll, func(p position) {
+		x, y := operands(p)
+		VFMADD231PD(x, y, sums[p.copy])
+	})
+	s.total(ReturnIndex(0), sums...)
+	s.finish()
+}
+
+func (s isa) moments(fused bool) {
+	const unroll = 2
+	operands := s.reduction("moments", "axpyMoments", "(y3x, y2x2, yx3 float64)", fused)
+	sums := [3][]vector{s.zeros(unroll), s.zeros(unroll), s.zeros(unroll)}
+	s.loop("entries", Param("x"), unroll, func(p position) {
+		x, y := operands(p)
+		xy := s.vector()
+		VMULPD(x, y, xy)
+		VMULPD(y, y, y)
+		VMULPD(x, x, x)
+		for i, factor := range []vector{y, xy, x} {
+			VFMADD231PD(xy, factor, sums[i][p.copy])
+		}
+	})
+	for i, sum := range sums {
+		s.total(ReturnIndex(i), sum...)
+	}
+	s.finish()
+}
+
+// bases returns the starts of the slices [from, to) of an array parameter.
+func bases(name string, from, to int) (starts []reg.Register) {
+	for i := from; i < to; i++ {
+		starts = append(starts, base(Param(name).Index(i)))
+	}
+	return starts
+}
