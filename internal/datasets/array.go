@@ -49,6 +49,16 @@ func (a Array) Take(c Column) (rest Array, values []float64, err error) {
 	return a.view(others), values, nil
 }
 
+// choose applies the outcome of findColumns.
+func (a Array) choose(columns []int) Array {
+	if columns == nil {
+		return a
+	}
+	chosen := a.view(columns)
+	chosen.whole = &a
+	return chosen
+}
+
 // view returns the given columns without copying them.
 func (a Array) view(columns []int) Array {
 	if a.ColumnNames != nil {
@@ -101,10 +111,12 @@ func (h header) find(c Column) (int, error) {
 	return 0, fault.At("", "there is no column named %.60q among %s", c.Name, list)
 }
 
-// findAll resolves Source.Columns. It returns nil for nil, which means all.
-func (h header) findAll(columns []Column) ([]int, error) {
-	var found []int
-	seen := make(map[int]bool, len(columns))
+// findColumns resolves Source.Columns. It returns nil for nil, which means all.
+func findColumns(names []string, cols int, columns []Column) (found []int, err error) {
+	if columns == nil {
+		return nil, nil
+	}
+	h, seen := newHeader(names, cols), make(map[int]bool, len(columns))
 	for k, c := range columns {
 		j, err := h.find(c)
 		if err == nil && seen[j] {

@@ -28,7 +28,7 @@ type Source struct {
 	Hints  formats.Hints `json:"hints,omitzero"`
 
 	// Variable picks one of the file's arrays, Columns picks some of its columns,
-	// and Transpose turns the outcome over. They do not apply to an Inline matrix.
+	// and Transpose turns the outcome over.
 	Variable  string   `json:"variable,omitempty"`
 	Columns   []Column `json:"columns,omitempty"`
 	Transpose bool     `json:"transpose,omitempty"`
@@ -63,4 +63,23 @@ func (s *Source) Check() error {
 		faults.Add("/columns", "must name at least one column")
 	}
 	return fault.Under(s.Pointer, faults.Err())
+}
+
+// InlineArray returns the array of a source whose matrix is Inline.
+func (s *Source) InlineArray() (Array, error) {
+	a, err := s.inlineArray()
+	return a, fault.Under(s.Pointer, err)
+}
+
+func (s *Source) inlineArray() (Array, error) {
+	_, cols := s.Inline.Dims()
+	columns, err := findColumns(s.ColumnNames, cols, s.Columns)
+	if err != nil {
+		return Array{}, err
+	}
+	a := Array{Matrix: s.Inline, ColumnNames: s.ColumnNames}.choose(columns)
+	if s.Transpose {
+		a = Array{Matrix: matrix.Transpose(a.Matrix)}
+	}
+	return a, nil
 }
