@@ -175,14 +175,14 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y4
 	VMOVUPD     (CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y0
 	VMOVUPD     32(AX)(DX*8), Y4
 	VMOVUPD     32(CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y1
-	PREFETCHT0  2112(AX)(DX*8)
+	PREFETCHT0  3136(AX)(DX*8)
 	VMOVUPD     64(AX)(DX*8), Y4
 	VMOVUPD     64(CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y2
@@ -199,7 +199,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y4
 	VMOVUPD     (CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -247,7 +247,7 @@ TEXT ·momentsAVX2(SB), NOSPLIT, $0-72
 	JL     entries_by2_done
 
 entries_by2:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y6
 	VMOVUPD     (CX)(DX*8), Y7
 	VMULPD      Y6, Y7, Y8
@@ -274,7 +274,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y6
 	VMOVUPD     (CX)(DX*8), Y7
 	VMULPD      Y6, Y7, Y8
@@ -342,7 +342,7 @@ TEXT ·axpyDotAVX2(SB), NOSPLIT, $0-88
 	JL           entries_by4_done
 
 entries_by4:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y5
 	VMOVUPD     (CX)(BX*8), Y6
 	VMOVUPD     (AX)(BX*8), Y7
@@ -355,7 +355,7 @@ entries_by4:
 	VFMADD231PD Y7, Y0, Y6
 	VMOVUPD     Y6, 32(CX)(BX*8)
 	VFMADD231PD Y5, Y6, Y2
-	PREFETCHT0  2112(DX)(BX*8)
+	PREFETCHT0  3136(DX)(BX*8)
 	VMOVUPD     64(DX)(BX*8), Y5
 	VMOVUPD     64(CX)(BX*8), Y6
 	VMOVUPD     64(AX)(BX*8), Y7
@@ -378,7 +378,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y5
 	VMOVUPD     (CX)(BX*8), Y6
 	VMOVUPD     (AX)(BX*8), Y7
@@ -434,7 +434,7 @@ TEXT ·axpyMomentsAVX2(SB), NOSPLIT, $0-104
 	JL           entries_by2_done
 
 entries_by2:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y7
 	VMOVUPD     (CX)(BX*8), Y8
 	VMOVUPD     (AX)(BX*8), Y9
@@ -467,7 +467,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y7
 	VMOVUPD     (CX)(BX*8), Y8
 	VMOVUPD     (AX)(BX*8), Y9
@@ -1316,19 +1316,19 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z4
 	VMOVUPD     (CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
-	PREFETCHT0  2112(AX)(DX*8)
+	PREFETCHT0  3136(AX)(DX*8)
 	VMOVUPD     64(AX)(DX*8), Z4
 	VMOVUPD     64(CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z1
-	PREFETCHT0  2176(AX)(DX*8)
+	PREFETCHT0  3200(AX)(DX*8)
 	VMOVUPD     128(AX)(DX*8), Z4
 	VMOVUPD     128(CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z2
-	PREFETCHT0  2240(AX)(DX*8)
+	PREFETCHT0  3264(AX)(DX*8)
 	VMOVUPD     192(AX)(DX*8), Z4
 	VMOVUPD     192(CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z3
@@ -1342,7 +1342,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z4
 	VMOVUPD     (CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -1393,7 +1393,7 @@ TEXT ·momentsAVX512(SB), NOSPLIT, $0-72
 	JL     entries_by2_done
 
 entries_by2:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z6
 	VMOVUPD     (CX)(DX*8), Z7
 	VMULPD      Z6, Z7, Z8
@@ -1402,7 +1402,7 @@ entries_by2:
 	VFMADD231PD Z8, Z7, Z0
 	VFMADD231PD Z8, Z8, Z2
 	VFMADD231PD Z8, Z6, Z4
-	PREFETCHT0  2112(AX)(DX*8)
+	PREFETCHT0  3136(AX)(DX*8)
 	VMOVUPD     64(AX)(DX*8), Z6
 	VMOVUPD     64(CX)(DX*8), Z7
 	VMULPD      Z6, Z7, Z8
@@ -1421,7 +1421,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(AX)(DX*8)
+	PREFETCHT0  3072(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z6
 	VMOVUPD     (CX)(DX*8), Z7
 	VMULPD      Z6, Z7, Z8
@@ -1496,28 +1496,28 @@ TEXT ·axpyDotAVX512(SB), NOSPLIT, $0-88
 	JL           entries_by4_done
 
 entries_by4:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z5
 	VMOVUPD     (CX)(BX*8), Z6
 	VMOVUPD     (AX)(BX*8), Z7
 	VFMADD231PD Z7, Z0, Z6
 	VMOVUPD     Z6, (CX)(BX*8)
 	VFMADD231PD Z5, Z6, Z1
-	PREFETCHT0  2112(DX)(BX*8)
+	PREFETCHT0  3136(DX)(BX*8)
 	VMOVUPD     64(DX)(BX*8), Z5
 	VMOVUPD     64(CX)(BX*8), Z6
 	VMOVUPD     64(AX)(BX*8), Z7
 	VFMADD231PD Z7, Z0, Z6
 	VMOVUPD     Z6, 64(CX)(BX*8)
 	VFMADD231PD Z5, Z6, Z2
-	PREFETCHT0  2176(DX)(BX*8)
+	PREFETCHT0  3200(DX)(BX*8)
 	VMOVUPD     128(DX)(BX*8), Z5
 	VMOVUPD     128(CX)(BX*8), Z6
 	VMOVUPD     128(AX)(BX*8), Z7
 	VFMADD231PD Z7, Z0, Z6
 	VMOVUPD     Z6, 128(CX)(BX*8)
 	VFMADD231PD Z5, Z6, Z3
-	PREFETCHT0  2240(DX)(BX*8)
+	PREFETCHT0  3264(DX)(BX*8)
 	VMOVUPD     192(DX)(BX*8), Z5
 	VMOVUPD     192(CX)(BX*8), Z6
 	VMOVUPD     192(AX)(BX*8), Z7
@@ -1534,7 +1534,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z5
 	VMOVUPD     (CX)(BX*8), Z6
 	VMOVUPD     (AX)(BX*8), Z7
@@ -1593,7 +1593,7 @@ TEXT ·axpyMomentsAVX512(SB), NOSPLIT, $0-104
 	JL           entries_by2_done
 
 entries_by2:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z7
 	VMOVUPD     (CX)(BX*8), Z8
 	VMOVUPD     (AX)(BX*8), Z9
@@ -1605,7 +1605,7 @@ entries_by2:
 	VFMADD231PD Z9, Z8, Z1
 	VFMADD231PD Z9, Z9, Z3
 	VFMADD231PD Z9, Z7, Z5
-	PREFETCHT0  2112(DX)(BX*8)
+	PREFETCHT0  3136(DX)(BX*8)
 	VMOVUPD     64(DX)(BX*8), Z7
 	VMOVUPD     64(CX)(BX*8), Z8
 	VMOVUPD     64(AX)(BX*8), Z9
@@ -1627,7 +1627,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  2048(DX)(BX*8)
+	PREFETCHT0  3072(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z7
 	VMOVUPD     (CX)(BX*8), Z8
 	VMOVUPD     (AX)(BX*8), Z9

@@ -1,14 +1,13 @@
 package main
 
 import (
-	"flag"
 	"fmt"
 	"slices"
 	"sync"
 
 	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/gotypes"
+	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -143,8 +142,9 @@ func (p position) read(slice reg.Register) vector {
 // stream is read for a slice that comes from main memory. It asks for the line
 // that lies some way ahead, which at a column's end is the start of the next.
 func (p position) stream(slice reg.Register) vector {
-	if p.mask == nil && p.lanes*p.copy%8 == 0 && *ahead > 0 {
-		PREFETCHT0(p.in(slice).Offset(*ahead))
+	const ahead = 3072 // bytes
+	if p.mask == nil && p.lanes*p.copy%8 == 0 {
+		PREFETCHT0(p.in(slice).Offset(ahead))
 	}
 	return p.read(slice)
 }
@@ -209,5 +209,3 @@ var maskTable = sync.OnceValue(func() Mem {
 	}
 	return table
 })
-
-var ahead = flag.Int("ahead", 2048, "")

@@ -2,13 +2,9 @@
 // for AVX-512. It is a module of its own, so that the server does not depend on avo.
 package main
 
-import (
-"flag"
-. "github.com/mmcloughlin/avo/build"
-)
+import . "github.com/mmcloughlin/avo/build"
 
 func main() {
-	flag.Parse()
 	ConstraintExpr("!purego")
 	for _, set := range []isa{{"AVX2", 4, 16}, {"AVX512", 8, 32}} {
 		set.axpy()
