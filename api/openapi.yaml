@@ -137,9 +137,7 @@ paths:
       summary: Cancel a job
       description: |
         A running job keeps the best x so far as its result. A job that has ended stays as it is.
-        The answer waits for the job to stop, for 5 seconds unless `Prefer` says otherwise.
-      parameters:
-        - $ref: "#/components/parameters/Prefer"
+        The answer waits up to 2 seconds for the job to stop.
       responses:
         "200":
           description: The job has ended.
@@ -232,6 +230,23 @@ paths:
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
+        default: { $ref: "#/components/responses/Error" }
+
+  /webhook-secret:
+    get:
+      tags: [jobs]
+      operationId: getWebhookSecret
+      summary: Get the secret that signs your webhooks
+      responses:
+        "200":
+          description: The secret, in the form that Standard Webhooks libraries take.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [secret]
+                properties:
+                  secret: { type: string }
         default: { $ref: "#/components/responses/Error" }
 
   /datasets:

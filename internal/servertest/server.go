@@ -70,6 +70,7 @@ func (s *Server) Do(method, path string, body any, headers ...string) *Response 
 	s.tb.Helper()
 	r, err := s.Try(method, path, body, headers...)
 	s.must(err)
+	s.must(r.check())
 	return r
 }
 

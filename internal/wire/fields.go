@@ -164,13 +164,17 @@ func or[T any](p *T, fallback T) T {
 	return *p
 }
 
-// nearest returns the name that is fewest edits from typed, for its length.
+// nearest returns the name that is fewest edits from typed, for its length. One
+// that typed abbreviates or contains goes first.
 func nearest(typed string, names []string) string {
 	typed = strings.ToLower(clip(typed))
 	best, least := "", math.Inf(1)
 	for _, name := range names {
-		edits := levenshtein.ComputeDistance(typed, strings.ToLower(clip(name)))
-		if d := float64(edits) / float64(1+max(len(typed), len(name))); d < least {
+		d := float64(levenshtein.ComputeDistance(typed, name)) / float64(max(len(typed), len(name)))
+		if min(len(typed), len(name)) >= 3 && (strings.Contains(name, typed) || strings.Contains(typed, name)) {
+			d--
+		}
+		if d < least {
 			best, least = name, d
 		}
 	}

@@ -89,13 +89,15 @@ func Decode(ctx context.Context, body []byte, limits Limits) (*Request, error) {
 }
 
 // check runs the engine's checks, on the data too if all of it is inline.
-func (r *Request) check(ctx context.Context) error {
+func (r *Request) check(ctx context.Context) (err error) {
 	arrays := make([]datasets.Array, len(r.slots))
 	for i, s := range r.slots {
 		if s.Inline == nil {
 			return engine.CheckOptions(r.Problem, r.Options)
 		}
-		arrays[i] = datasets.Array{Matrix: s.Inline, ColumnNames: s.ColumnNames}
+		if arrays[i], err = s.InlineArray(); err != nil {
+			return err
+		}
 	}
 	problem, options, err := r.Build(arrays, nil)
 	if err != nil {
