@@ -6,6 +6,7 @@ package formats
 
 import (
 	"github.com/fracopt/fracopt/internal/fault"
+	"github.com/fracopt/fracopt/internal/formats/internal/libsvm"
 	"github.com/fracopt/fracopt/internal/formats/internal/load"
 )
 
@@ -30,8 +31,8 @@ func HintNames() []string { return load.HintNames() }
 // has several labels, or none, on a line.
 const (
 	LIBSVM   = "libsvm"
-	Features = "X"
-	Labels   = "labels"
+	Features = libsvm.Features
+	Labels   = libsvm.Labels
 )
 
 // File is what was read. It holds no open resource.

@@ -67,18 +67,24 @@ type Array struct {
 // Unnamed is the name of the one array of a format that has no names.
 const Unnamed = "A"
 
-// Load is the reading of one file, by one goroutine.
-type Load struct {
-	Options
+// Findings are what has been read.
+type Findings struct {
 	Arrays   []Array
 	Warnings []fault.Warning
 	// Candidates name the arrays that a user who names none could mean.
 	Candidates []string
+}
+
+// Load is the reading of one file, by one goroutine.
+type Load struct {
+	Options
+	Findings
 
 	ctx            context.Context
 	heap, reserved int64 // bytes in use, and the most that Options.Reserve has granted
 	lent           int64 // bytes that Options.NewDense has supplied
 	inflated       int64
+	added          int
 }
 
 // New starts a reading that ends early with ctx.
@@ -113,18 +119,23 @@ func (l *Load) Add(a Array, err error) error {
 	if err != nil && !ok {
 		return err
 	}
-	if len(l.Arrays) == l.Limits.MaxArrays {
+	if l.added++; l.added > l.Limits.MaxArrays {
 		return Fail("the file holds more than the limit of %d arrays", l.Limits.MaxArrays)
 	}
 	a.Name = strings.ToValidUTF8(a.Name, "\uFFFD")
-	if slices.ContainsFunc(l.Arrays, func(b Array) bool { return b.Name == a.Name }) {
-		return Fail("the file holds two arrays named %s", Quote(a.Name))
-	}
 	if ok {
 		a = Array{Name: a.Name, Refusal: refused.reason}
 	}
 	if !ok || !refused.aside {
 		l.Candidates = append(l.Candidates, a.Name)
+	}
+	return l.Keep(a)
+}
+
+// Keep appends an array that has passed Add, perhaps under another name.
+func (l *Load) Keep(a Array) error {
+	if slices.ContainsFunc(l.Arrays, func(b Array) bool { return b.Name == a.Name }) {
+		return Fail("the file holds two arrays named %s", Quote(a.Name))
 	}
 	l.Arrays = append(l.Arrays, a)
 	return nil
