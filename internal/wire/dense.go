@@ -3,35 +3,21 @@ package wire
 import (
 	"bytes"
 	"strconv"
-	"unsafe"
 
+	"github.com/fracopt/fracopt/internal/decimal"
 	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/matrix"
 )
 
-// The functions of this file take text that the parser has found to be valid
-// JSON. Their errors point into the array that they were given.
+// The functions of this file take the text of one array, from [ to ], which need
+// not be valid JSON. Their errors point into that array.
 
-// inNumber marks the bytes that a JSON number can hold.
-var inNumber = func() (set [256]bool) {
-	for _, c := range "0123456789+-.eE" {
-		set[c] = true
+// notNumber is the error for a value at the start of text that decimal.ParseJSON does not take.
+func notNumber(text []byte) error {
+	if text[0] == '-' || text[0]-'0' <= 9 {
+		return fault.At("", "%s is beyond the range of a 64-bit float", describe(text))
 	}
-	return set
-}()
-
-// readNumber reads the number at text[at:] and returns the offset after it.
-func readNumber(text []byte, at int) (x float64, end int, err error) {
-	for end = at; end < len(text) && inNumber[text[end]]; end++ {
-	}
-	if end == at {
-		return 0, 0, fault.At("", "must be a finite number, not %s", describe(text[at:]))
-	}
-	x, err = strconv.ParseFloat(unsafe.String(&text[at], end-at), 64)
-	if err != nil {
-		return 0, 0, fault.At("", "%s is beyond the range of a 64-bit float", describe(text[at:]))
-	}
-	return x, end, nil
+	return fault.At("", "must be a finite number, not %s", describe(text))
 }
 
 // readList reads the flat array at text[at:] into dst, as far as there is room,
@@ -39,26 +25,35 @@ func readNumber(text []byte, at int) (x float64, end int, err error) {
 // if that is given.
 func readList(dst []float64, text []byte, at int, null *float64) (n, end int, err error) {
 	for at = skipSpace(text, at+1); text[at] != ']'; n++ {
-		var x float64
-		if null != nil && text[at] == 'n' {
-			x, at = *null, at+len("null")
-		} else if x, at, err = readNumber(text, at); err != nil {
-			return 0, 0, fault.Under(index(n), err)
+		x, length := decimal.ParseJSON(text[at:])
+		if length == 0 {
+			if null == nil || text[at] != 'n' {
+				return 0, 0, fault.Under(index(n), notNumber(text[at:]))
+			}
+			x, length = *null, len("null")
 		}
 		if n < len(dst) {
 			dst[n] = x
 		}
-		at = skipComma(text, at)
+		if at = nextEntry(text, at+length); at < 0 {
+			return 0, 0, errSyntax
+		}
 	}
 	return n, at + 1, nil
 }
 
-// skipComma moves from the end of an entry to the next one, or to the closing bracket.
-func skipComma(text []byte, at int) int {
-	if at = skipSpace(text, at); text[at] == ',' {
-		return skipSpace(text, at+1)
+// nextEntry moves from the end of an entry to the next one or to the closing
+// bracket. It returns −1 if neither follows as JSON demands.
+func nextEntry(text []byte, at int) int {
+	if at = skipSpace(text, at); at < len(text) && text[at] == ']' {
+		return at
 	}
-	return at
+	if at < len(text) && text[at] == ',' {
+		if at = skipSpace(text, at+1); text[at] != ']' {
+			return at
+		}
+	}
+	return -1
 }
 
 // list reads a flat array of numbers.
@@ -68,7 +63,10 @@ func (l Limits) list(text []byte, null *float64) ([]float64, error) {
 		return nil, err
 	}
 	list := make([]float64, most)
-	n, _, err := readList(list, text, 0, null)
+	n, end, err := readList(list, text, 0, null)
+	if err == nil && end < len(text) {
+		return nil, errSyntax
+	}
 	return list[:n], err
 }
 
@@ -114,8 +112,8 @@ func (l Limits) dense(text []byte) (*matrix.Dense, error) {
 // readRows reads rows of length cols into block, and calls flush with the
 // first row and the count of them each time the block is full, and at the end.
 func readRows(text []byte, cols int, block []float64, flush func(first, count int)) error {
-	first, count := 0, 0
-	for at := skipSpace(text, 1); text[at] != ']'; {
+	first, count, at := 0, 0, skipSpace(text, 1)
+	for text[at] != ']' {
 		if text[at] != '[' {
 			return fault.At(index(first+count), "must be a row, an array of %d numbers, not %s", cols, describe(text[at:]))
 		}
@@ -126,11 +124,16 @@ func readRows(text []byte, cols int, block []float64, flush func(first, count in
 		if n != cols {
 			return fault.At(index(first+count), "the rows differ in length: this one has %d entries and the first has %d", n, cols)
 		}
-		at = skipComma(text, end)
+		if at = nextEntry(text, end); at < 0 {
+			return errSyntax
+		}
 		if count++; count*cols >= len(block) || text[at] == ']' {
 			flush(first, count)
 			first, count = first+count, 0
 		}
+	}
+	if at+1 < len(text) {
+		return errSyntax
 	}
 	return nil
 }

@@ -21,6 +21,16 @@ func TestBadInputPointsToItsField(t *testing.T) {
 	denominator := func(fields string) string {
 		return `{"problem": {"type": "fractional", "numerator": {"l1": 1}, "denominator": {` + fields + `}}}`
 	}
+	for _, array := range []string{
+		`[1, 2,]`, `[,1]`, `[1 2]`, `[1,,2]`, `[01]`, `[+1]`, `[.5]`, `[1.]`, `[1.e3]`, `[1e]`, "[1,\f2]", `[1][2]`, `[1],[2]`,
+		`[[1],[2],]`, `[[1][2]]`, `[[1],[2]],[[3]]`, `[[1]]][[2]`, `[[1],[2]`,
+	} {
+		for _, body := range []string{y(array), g(`{"data": ` + array + `}`), g(`{"url": "https://example.com", "columns": ` + array + `}`)} {
+			if _, err := wire.Decode(t.Context(), []byte(body), wire.Limits{}); wire.Failure(err).Status != 400 {
+				t.Errorf("%s: got %v, want a syntax error", body, err)
+			}
+		}
+	}
 	for _, c := range []struct {
 		body          string
 		status        int
@@ -43,7 +53,7 @@ func TestBadInputPointsToItsField(t *testing.T) {
 		{`[]`, 422, "", "must be an object, not an array"},
 		{`null`, 422, "", "not null"},
 		{`{}`, 422, "/problem", "required"},
-		{strings.Repeat(`{"a":`, 100), 422, strings.Repeat("/a", 16), "nested"},
+		{strings.Repeat(`{"a":`, 100) + "1" + strings.Repeat("}", 100), 422, strings.Repeat("/a", 16), "nested"},
 		{top(`"name": "a", "n\u0061me": "b"`), 422, "/name", "twice"},
 		{top(`"slover": {}`), 422, "/slover", `did you mean "solver"`},
 		{top(`"a/b~": 1`), 422, "/a~1b~0", "unknown field"},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
+	"github.com/fracopt/fracopt/internal/decimal"
 	"github.com/fracopt/fracopt/internal/fault"
 )
 
@@ -111,9 +112,9 @@ func (r *reader) number(v *value) *float64 {
 	if !r.is(v, "0", "a number") {
 		return nil
 	}
-	x, _, err := readNumber(v.raw, 0)
-	if err != nil {
-		r.fail(v.pointer, err)
+	x, length := decimal.ParseJSON(v.raw)
+	if length == 0 {
+		r.fail(v.pointer, notNumber(v.raw))
 		return nil
 	}
 	return &x
@@ -124,8 +125,8 @@ func (r *reader) integer(v *value) *int {
 	if !r.is(v, "0", "a whole number") {
 		return nil
 	}
-	x, _, err := readNumber(v.raw, 0)
-	if err != nil || x != math.Trunc(x) || math.Abs(x) >= 1<<53 {
+	x, length := decimal.ParseJSON(v.raw)
+	if length == 0 || x != math.Trunc(x) || math.Abs(x) >= 1<<53 {
 		r.faults.Add(v.pointer, "must be a whole number below 2^53, not %s", describe(v.raw))
 		return nil
 	}

@@ -79,6 +79,9 @@ func FuzzDecode(f *testing.F) {
 			}
 			return
 		}
+		if plain := body[0] == '{' && body[1] != 0 && body[len(body)-1] == '}'; plain && !json.Valid(body) {
+			t.Fatal("read what is not JSON")
+		}
 		loaded := reload(t, r).Sources()
 		same(t, "sources after storing", loaded, r.Sources())
 		var plain struct{ Problem struct{ Matrix [][]float64 } }

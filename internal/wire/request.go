@@ -79,6 +79,8 @@ func Decode(ctx context.Context, body []byte, limits Limits) (*Request, error) {
 	r, err := read(text, &reader{limits: limits})
 	if err == nil {
 		err = r.check(ctx)
+	} else if syntax := checkSyntax(text); syntax != nil {
+		err = syntax
 	}
 	if faults, ok := errors.AsType[fault.Fields](err); ok {
 		return nil, faults[:min(len(faults), maxFaults)]

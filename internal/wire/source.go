@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/go-json-experiment/json/jsontext"
-
 	"github.com/fracopt/fracopt/internal/datasets"
 	"github.com/fracopt/fracopt/internal/formats"
 	"github.com/fracopt/fracopt/internal/matrix"
@@ -154,8 +152,12 @@ func (r *reader) each(v *value, read func(*value)) {
 	const entryBytes = 100 // in a slice and a set
 	before := len(r.faults)
 	r.fail(v.pointer, r.limits.reserve(entryBytes*int64(bytes.Count(v.raw, []byte(",")))))
-	d := jsontext.NewDecoder(bytes.NewBuffer(v.raw), jsontext.AllowDuplicateNames(true))
-	_, _ = d.ReadToken() // The parser has checked this text.
+	if len(firstValue(v.raw)) < len(v.raw) {
+		r.fail(v.pointer, errSyntax)
+		return
+	}
+	d := newDecoder(v.raw)
+	_, _ = d.ReadToken()
 	if d.PeekKind() == ']' {
 		r.faults.Add(v.pointer, "must not be empty")
 	}

@@ -47,11 +47,18 @@ func malformed(pointer, detail string) error {
 	return withFields(http.StatusBadRequest, "malformed_json", fault.Fields{{Pointer: pointer, Detail: detail}})
 }
 
-// syntaxError says where text stops being JSON, and what was probably meant.
-func syntaxError(text []byte, err error) error {
+// checkSyntax says where text stops being JSON, if it does, and what was probably meant.
+func checkSyntax(text []byte) error {
+	d := newDecoder(text)
+	_, err := d.ReadValue()
 	bad, ok := errors.AsType[*jsontext.SyntacticError](err)
 	switch {
-	case len(bytes.TrimSpace(text)) == 0:
+	case err == nil:
+		if end := skipSpace(text, int(d.InputOffset())); end < len(text) {
+			return malformed("", position(text, end)+": more follows the end of the JSON; send one request at a time")
+		}
+		return nil
+	case errors.Is(err, io.EOF):
 		return malformed("", "the body is empty; send a JSON request, such as one of GET /examples")
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return malformed("", position(text, len(text))+": the JSON ends early; is a bracket or quote left open, or the file cut short?")

@@ -3,7 +3,6 @@ package wire
 import (
 	"bytes"
 	"errors"
-	"io"
 	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -17,7 +16,7 @@ const (
 	maxFields = 1000
 )
 
-// value is a node of valid JSON. Only objects are taken apart: an array stays
+// value is a node of JSON. Only objects are taken apart: an array stays
 // text until a reader knows what it should hold and how large it may be.
 type value struct {
 	name, pointer string
@@ -26,58 +25,112 @@ type value struct {
 	members       []*value // of an object
 }
 
-// parse checks the syntax of text and returns its tree, which keeps text.
+// errSyntax says only that text is not JSON; checkSyntax says where and why.
+var errSyntax = errors.New("not JSON")
+
+// parse returns the tree of text, which keeps text. It leaves the inside of
+// arrays of numbers unchecked, so that their bytes are read only once.
 func parse(text []byte) (*value, error) {
-	p := parser{text: text, decoder: jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true))}
-	root := &value{}
-	if err := p.fill(root); err != nil {
-		return nil, syntaxError(text, err)
+	p, root := parser{text: text}, &value{}
+	if err := p.fill(root, 0); err != nil {
+		return nil, err
 	}
-	end := int(p.decoder.InputOffset())
-	if _, err := p.decoder.ReadToken(); !errors.Is(err, io.EOF) {
-		return nil, malformed("", position(text, skipSpace(text, end))+": more follows the end of the JSON; send one request at a time")
+	if skipSpace(text, p.at) < len(text) {
+		return nil, errSyntax
 	}
 	return root, nil
 }
 
 type parser struct {
-	text    []byte
-	decoder *jsontext.Decoder
-	fields  int
+	text       []byte
+	at, fields int
 }
 
-func (p *parser) fill(v *value) error {
-	d := p.decoder
-	if v.kind = d.PeekKind(); v.kind != '{' {
-		raw, err := d.ReadValue()
-		end := int(d.InputOffset())
-		v.raw = p.text[end-len(raw) : end]
-		return err
+// take moves past c, if that comes next.
+func (p *parser) take(c byte) bool {
+	if p.at = skipSpace(p.text, p.at); p.at == len(p.text) || p.text[p.at] != c {
+		return false
 	}
-	if d.StackDepth() >= maxDepth {
+	p.at++
+	return true
+}
+
+func (p *parser) fill(v *value, depth int) error {
+	if !p.take('{') {
+		rest := p.text[p.at:]
+		if v.raw = plainArray(rest); v.raw == nil {
+			v.raw = firstValue(rest)
+		}
+		if v.raw == nil {
+			return errSyntax
+		}
+		v.kind, p.at = jsontext.Value(v.raw).Kind(), p.at+len(v.raw)
+		return nil
+	}
+	if v.kind = '{'; depth == maxDepth {
 		return fault.At(v.pointer, "objects are nested more than %d deep", maxDepth)
 	}
-	if _, err := d.ReadToken(); err != nil {
-		return err
-	}
-	for {
-		token, err := d.ReadToken()
-		if err != nil || token.Kind() == '}' {
-			return err
+	for !p.take('}') {
+		if v.members != nil && !p.take(',') {
+			return errSyntax
 		}
-		member := &value{name: clip(token.String())}
-		member.pointer = string(jsontext.Pointer(v.pointer).AppendToken(member.name))
-		if p.fields++; p.fields > maxFields {
-			return fault.At(v.pointer, "the request has more than %d fields; a matrix is an array of rows, not an object", maxFields)
-		}
-		if v.member(member.name) != nil {
-			return fault.At(member.pointer, "%s: the field is given twice", position(p.text, int(d.InputOffset())))
-		}
-		v.members = append(v.members, member)
-		if err := p.fill(member); err != nil {
+		if err := p.addMember(v, depth); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+func (p *parser) addMember(v *value, depth int) error {
+	start := skipSpace(p.text, p.at)
+	quoted := firstValue(p.text[start:])
+	name, err := jsontext.AppendUnquote(nil, quoted)
+	if p.at = start + len(quoted); err != nil || !p.take(':') {
+		return errSyntax
+	}
+	member := &value{name: clip(string(name))}
+	member.pointer = string(jsontext.Pointer(v.pointer).AppendToken(member.name))
+	if p.fields++; p.fields > maxFields {
+		return fault.At(v.pointer, "the request has more than %d fields; a matrix is an array of rows, not an object", maxFields)
+	}
+	if v.member(member.name) != nil {
+		return fault.At(member.pointer, "%s: the field is given twice", position(p.text, start))
+	}
+	v.members = append(v.members, member)
+	return p.fill(member, depth+1)
+}
+
+// plainArray returns the array that starts text if it holds no string and no
+// object, and else nil. Such an array is a field's value, so it ends at the
+// last bracket before the next field's name or the end of the object.
+func plainArray(text []byte) []byte {
+	if len(text) == 0 || text[0] != '[' {
+		return nil
+	}
+	for _, stop := range []byte(`"}{`) {
+		if at := bytes.IndexByte(text, stop); at >= 0 {
+			text = text[:at]
+		}
+	}
+	text = text[:bytes.LastIndexByte(text, ']')+1]
+	if len(text) == 0 || bytes.Count(text, []byte("[")) != bytes.Count(text, []byte("]")) {
+		return nil
+	}
+	return text
+}
+
+// firstValue returns the valid JSON value at the very start of text, or nil.
+func firstValue(text []byte) []byte {
+	raw, err := newDecoder(text).ReadValue()
+	if err != nil {
+		return nil
+	}
+	return text[:len(raw)]
+}
+
+// newDecoder returns a decoder that reads text in place.
+func newDecoder(text []byte) *jsontext.Decoder {
+	return jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true))
 }
 
 // member returns an object's field, or nil.
@@ -114,7 +167,7 @@ func describe(text []byte) string {
 	if text[0] == '[' {
 		return "an array"
 	}
-	raw, _ := jsontext.NewDecoder(bytes.NewBuffer(text)).ReadValue()
+	raw := firstValue(text)
 	if text[0] == '"' {
 		return "the string " + clip(string(raw))
 	}
@@ -123,7 +176,7 @@ func describe(text []byte) string {
 
 // skipSpace returns the offset of the first byte from at on that is not white space.
 func skipSpace(text []byte, at int) int {
-	for at < len(text) && text[at] <= ' ' {
+	for at < len(text) && text[at] <= ' ' && (text[at] == ' ' || text[at] == '\n' || text[at] == '\r' || text[at] == '\t') {
 		at++
 	}
 	return at
