@@ -1,0 +1,231 @@
+package subset
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/fracopt/fracopt/internal/parallel"
+)
+
+// Effort bounds a search by the work that it does, never by time.
+type Effort struct {
+	// The budget is the larger of work and of that many passes over the matrix.
+	work, passes float64
+	// agreement is how many independent starts must reach the best fit to end the search.
+	agreement int
+	// restarts is the most rounds of random restarts.
+	restarts int
+}
+
+// The efforts, from least to most.
+var (
+	Quick    = Effort{work: 5e7, passes: 4, agreement: 2, restarts: 1}
+	Standard = Effort{work: 2e9, passes: 40, agreement: 3, restarts: 12}
+	Thorough = Effort{work: 6e10, passes: 1000, agreement: 10, restarts: 200}
+)
+
+// Options say what to search for.
+type Options struct {
+	// K is the number of columns. 0 chooses it from the data.
+	K      int
+	Effort Effort
+	Seed   uint64
+	// Report, if not nil, is called after each start, never twice at once.
+	Report func(Progress)
+}
+
+// Progress tells of a finished start.
+type Progress struct {
+	Stage  string
+	Starts int
+	// ResidualNorm is the best so far with K columns, in the user's units.
+	K            int
+	ResidualNorm float64
+}
+
+// Search returns the best fit that it finds with at most K columns, and the
+// sizes that it compared if it chose K. The fit has fewer only if it is exact, or
+// if all other columns depend on its own. When ctx ends, Search returns the best
+// so far. The answer does not depend on the team.
+//
+// The design must have a usable column, and a y of positive Norm.
+func (d *Design) Search(ctx context.Context, team *parallel.Team, o Options) (Solution, []Size) {
+	s := &searcher{Options: o, worker: &worker{Design: d, ctx: ctx, team: team, allowance: math.Inf(1)}}
+	budget := max(o.Effort.work, o.Effort.passes*d.passCost())
+	s.keepGram(budget / 8)
+	if o.K == 0 {
+		f, path := s.chooseSize(budget)
+		return s.solution(f), path
+	}
+	k, f := min(o.K, len(d.usable)), s.bestColumn()
+	// Any m independent columns fit exactly, so look for a sparser fit first.
+	if half := d.freedom() / 2; k >= d.freedom() && k < len(d.usable) && half > 0 {
+		f = s.search(half, f, budget)
+	}
+	if !s.exact(f) {
+		f = s.search(k, f, budget)
+	}
+	return s.solution(f), nil
+}
+
+// searcher runs starts side by side, each on a worker of its own. Its own
+// worker does the small steps between them and keeps the account of all work.
+type searcher struct {
+	Options
+	*worker
+	starts int
+}
+
+// start is one way to a fit.
+type start struct {
+	stage string
+	// independent is false if it begins from a known fit, so that reaching that again proves nothing.
+	independent bool
+	run         func(w *worker) fit
+}
+
+// contest is the state of the search at one size.
+type contest struct {
+	k            int
+	best         fit
+	agreed       int
+	from, budget float64 // the searcher's work at the outset, and how much more it may do
+}
+
+// bestColumn returns the best fit with one column, which needs no pass.
+func (s *searcher) bestColumn() fit {
+	if columns := s.promising(noFit, s.correlations(noFit), 1); len(columns) == 1 {
+		j := columns[0]
+		f := fit{columns, []float64{min(max(s.aty[j], -s.limit(j)), s.limit(j))}, 0}
+		f.rss = squares(s.residual(f))
+		return f
+	}
+	return noFit
+}
+
+// search returns the best fit that it finds with k columns, given one with at most k.
+func (s *searcher) search(k int, known fit, budget float64) fit {
+	c := &contest{k: k, best: known, from: s.spent, budget: budget}
+	if k == len(s.usable) {
+		s.round(c, start{"least_squares", true, func(w *worker) fit { return w.solve(w.usable) }})
+		return c.best
+	}
+	if (k == 1 || s.gram != nil) && s.enumerationCost(k) < budget/16 {
+		s.round(c, start{"exhaustive", true, func(w *worker) fit { return w.enumerate(k) }})
+		if s.spent-c.from < budget/2 { // its allowance, so it was not cut short
+			return s.complete(c.best, k)
+		}
+	}
+	polished := func(stage string, run func(w *worker) fit) start {
+		return start{stage, true, func(w *worker) fit {
+			if f := run(w); len(f.columns) > 0 {
+				return w.polish(f, k)
+			}
+			return noFit
+		}}
+	}
+	if len(known.columns) <= 1 {
+		known = noFit
+	}
+	s.round(c, polished("pursuit", func(w *worker) fit { return w.pursue(known, k) }))
+	s.round(c,
+		polished("matching_pursuit", func(w *worker) fit { return w.extend(noFit, k, byCorrelation) }),
+		polished("message_passing", func(w *worker) fit { return w.passMessages(k) }),
+		polished("l1_path", func(w *worker) fit { return w.lassoPath(k) }))
+	if len(s.usable) > s.freedom() {
+		s.round(c, polished("reweighting", func(w *worker) fit { return w.reweight(k) }))
+	} else if n := len(s.usable); n <= maxEliminated && s.tableCost(n, n) < budget/4 {
+		s.round(c, polished("elimination", func(w *worker) fit { return w.narrow(w.usable, k) }))
+	}
+	for round := 0; round < s.Effort.restarts && !s.decided(c); round++ {
+		restarts, best := make([]start, 4), c.best
+		for i, keep := range []float64{0, 0.75, 0, 0.5} {
+			random := rand.New(rand.NewPCG(s.Seed, uint64(4*round+i)))
+			restarts[i] = start{"restart", keep == 0, func(w *worker) fit { return w.restart(best, k, keep, random) }}
+		}
+		s.round(c, restarts...)
+	}
+	return s.complete(c.best, k)
+}
+
+// decided reports whether more starts would be wasted. While they are cheap it
+// asks for twice the agreement, since a few may well share a local minimum.
+func (s *searcher) decided(c *contest) bool {
+	spent, needed := s.spent-c.from, s.Effort.agreement
+	if spent < c.budget/4 {
+		needed *= 2
+	}
+	return s.exact(c.best) || c.agreed >= needed || spent >= c.budget || s.cancelled()
+}
+
+// round runs starts on idle cores. It takes their results in order and ignores
+// all that follow the one which decides the contest, just as one thread would.
+func (s *searcher) round(c *contest, starts ...start) {
+	if s.decided(c) {
+		return
+	}
+	ctx, cancel := context.WithCancel(s.ctx)
+	defer cancel()
+	var (
+		allowance = (c.from + c.budget - s.spent) / 2
+		mu        sync.Mutex
+		workers   = make([]*worker, len(starts))
+		fits      = make([]fit, len(starts))
+		next      int
+	)
+	s.team.For(len(starts), func(i int) {
+		w, f := &worker{Design: s.Design, ctx: ctx, team: s.team, allowance: allowance}, noFit
+		if !w.cancelled() {
+			f = w.trim(starts[i].run(w))
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		workers[i], fits[i] = w, f
+		for ; next < len(starts) && workers[next] != nil && (s.cancelled() || !s.decided(c)); next++ {
+			s.spent += workers[next].spent
+			s.judge(c, starts[next], fits[next])
+		}
+		if s.decided(c) {
+			cancel()
+		}
+	})
+}
+
+// judge enters a start's fit in the contest.
+func (s *searcher) judge(c *contest, by start, f fit) {
+	if len(f.columns) == 0 {
+		return
+	}
+	if f.beats(c.best) {
+		c.best, c.agreed = f, 0
+	}
+	if by.independent && !c.best.beats(f) {
+		c.agreed++
+	}
+	if s.starts++; s.Report != nil {
+		s.Report(Progress{by.stage, s.starts, c.k, math.Sqrt(c.best.rss) * s.Y.Norm})
+	}
+}
+
+// complete brings f up to k columns where the starts stopped short: at columns
+// that do not help, or that are too nearly dependent for a table to resolve.
+func (w *worker) complete(f fit, k int) fit {
+	for len(f.columns) < k && !w.exact(f) && !w.cancelled() {
+		c := w.correlations(f)
+		for _, j := range w.usable {
+			c[j] = math.Abs(c[j]) + epsilon*epsilon
+		}
+		next := w.solve(w.promising(f, c, k-len(f.columns)+64))
+		if len(next.columns) > k {
+			next = w.solve(slices.Clip(next.columns[:k]))
+		}
+		if len(next.columns) <= len(f.columns) || f.beats(next) {
+			break
+		}
+		f = w.trim(next)
+	}
+	return f
+}
