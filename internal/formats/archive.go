@@ -11,6 +11,7 @@ import (
 	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/formats/internal/load"
 	"github.com/fracopt/fracopt/internal/formats/internal/npy"
+	"github.com/fracopt/fracopt/internal/formats/internal/xlsx"
 )
 
 func readZip(l *load.Load, in *load.Input, layers int) (format string, err error) {
@@ -18,6 +19,8 @@ func readZip(l *load.Load, in *load.Input, layers int) (format string, err error
 		archive, err := l.Zip(file)
 		switch {
 		case err != nil:
+		case xlsx.Is(archive):
+			format, err = as(l, "xlsx", func() error { return xlsx.Read(l, archive) })
 		case npy.IsArchive(archive) && l.Hints.Format != "npy":
 			format, err = as(l, "npz", func() error { return npy.ReadArchive(l, archive) })
 		default:

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fracopt/fracopt/internal/fault"
+	"github.com/fracopt/fracopt/internal/formats/internal/csv"
 	"github.com/fracopt/fracopt/internal/formats/internal/libsvm"
 	"github.com/fracopt/fracopt/internal/formats/internal/load"
 	"github.com/fracopt/fracopt/internal/formats/internal/mat"
@@ -126,7 +127,7 @@ func readText(l *load.Load, in *load.Input) (format string, err error) {
 	case hint == LIBSVM || hint != "csv" && hint != "tsv" && libsvm.Is(sample):
 		return as(l, LIBSVM, func() error { return libsvm.Read(l, lines) })
 	}
-	return as(l, "csv", func() error { return load.Fail("the file is in no known format") })
+	return as(l, "csv", func() error { return csv.Read(l, lines) })
 }
 
 // as runs the reader of a format, unless the user has named another.

@@ -159,6 +159,10 @@ func TestPublicDataSets(t *testing.T) {
 		{"dense/colon.mat", "X", 62, 2000, 72446},
 		{"dense/ORL.mat", "X", 400, 1024, 409600},
 		{"dense/riboflavin_X.npy", "", 71, 4088, 290248},
+		{"dense/digits.csv", "", 1797, 65, 60355},
+		{"dense/diabetes_data_raw.csv", "", 442, 10, 4420},
+		{"dense/diabetes_target.csv", "", 442, 1, 442},
+		{"ica/foetal_ecg.dat", "", 2497, 9, 22472},
 		{"ica/eeglab_eeg.npy", "", 30504, 32, 976128},
 	} {
 		t.Run(c.file, func(t *testing.T) {

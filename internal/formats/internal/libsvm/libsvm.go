@@ -127,11 +127,8 @@ func (r *reader) row(line []byte) (err error) {
 			}
 		}
 	}
-	if r.start, err = load.Grow(r.Load, r.start, 1); err != nil {
-		return err
-	}
-	r.start = append(r.start, int64(len(r.index)))
-	return nil
+	r.start, err = load.Append(r.Load, r.start, int64(len(r.index)))
+	return err
 }
 
 // label reads what precedes the pairs: one number, a list with commas, or nothing.
@@ -139,9 +136,7 @@ func (r *reader) label(line []byte) (rest []byte, err error) {
 	v, n := text.Number(line)
 	rest, single := text.After(line, n)
 	if single {
-		if r.labels, err = load.Grow(r.Load, r.labels, 1); err == nil {
-			r.labels = append(r.labels, v)
-		}
+		r.labels, err = load.Append(r.Load, r.labels, v)
 		return rest, err
 	}
 	if r.unlabelled == 0 {

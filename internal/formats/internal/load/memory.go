@@ -95,3 +95,12 @@ func Grow[T any](l *Load, s []T, n int) ([]T, error) {
 	Free(l, s)
 	return grown[:copy(grown, s)], nil
 }
+
+// Append is append within the limits.
+func Append[T any](l *Load, s []T, items ...T) ([]T, error) {
+	s, err := Grow(l, s, len(items))
+	if err != nil {
+		return nil, err
+	}
+	return append(s, items...), nil
+}

@@ -20,8 +20,6 @@ import (
 type Lines struct {
 	// Number counts the lines returned so far.
 	Number int
-	// Unended is true once a last line has come without a line end.
-	Unended bool
 
 	l       *load.Load
 	r       io.Reader
@@ -103,7 +101,7 @@ func (s *Lines) Next() (line []byte, ok bool) {
 		if s.Err() != nil || len(rest) == 0 {
 			return nil, false
 		}
-		s.at, s.Unended = len(s.buffer), true
+		s.at = len(s.buffer)
 		s.Number++
 		return rest, true
 	}

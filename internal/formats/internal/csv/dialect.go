@@ -1,0 +1,157 @@
+package csv
+
+import (
+	"bytes"
+	"regexp"
+
+	"github.com/fracopt/fracopt/internal/formats/internal/load"
+	"github.com/fracopt/fracopt/internal/formats/internal/table"
+	"github.com/fracopt/fracopt/internal/formats/internal/text"
+)
+
+// dialect is the way that a file writes its rows.
+type dialect struct {
+	delimiter byte // a space stands for any run of blanks
+	table.Notation
+}
+
+// separatorLine is how a file tells Excel its delimiter.
+var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|: \t])"?[,;\t]*\n`)
+
+// findDialect passes the lines above the table, and works out from those that
+// follow what the hints do not say.
+func findDialect(l *load.Load, lines *text.Lines) (d dialect, err error) {
+	if skip := l.Hints.SkipRows; skip != nil {
+		for ok := true; ok && lines.Number < *skip; {
+			_, ok = lines.Next()
+		}
+	}
+	sample, err := lines.Sample()
+	if err != nil {
+		return d, err
+	}
+	d.delimiter = l.Hints.Separator()
+	if stated := separatorLine.FindSubmatch(sample); stated != nil {
+		if d.delimiter == 0 {
+			d.delimiter = stated[1][0]
+		}
+		lines.Next()
+	}
+	s := study{splitter{l: l, dialect: dialect{Notation: table.Notation{Decimal: '.'}}}, sample}
+	if d.delimiter == 0 {
+		d.delimiter = s.delimiterOf(l.Hints.Decimal == ",")
+		if d.delimiter == ',' && l.Hints.Decimal == "" {
+			if err := s.checkNotOneColumn(); err != nil {
+				return d, err
+			}
+		}
+	}
+	if l.Hints.Decimal != "" {
+		d.Notation = table.Notation{Decimal: l.Hints.Decimal[0], Sure: true}
+		return d, nil
+	}
+	d.Notation, err = s.notation(d.delimiter)
+	return d, err
+}
+
+// study tries dialects on the start of a file.
+type study struct {
+	splitter
+	sample []byte
+}
+
+// rows calls visit with each line of the sample that is no comment, and its cells.
+func (s *study) rows(delimiter byte, visit func(line []byte, cells []table.Cell)) {
+	s.splitter.delimiter = delimiter
+	rest := s.sample
+	s.more = func() (line []byte, ok bool) {
+		ok = len(rest) > 0
+		line, rest, _ = bytes.Cut(rest, []byte{'\n'})
+		if most := 16 << 10; len(line) > most { // its first cells will do
+			line = line[:max(bytes.LastIndexByte(line[:most], delimiter), 0)]
+		}
+		return line, ok
+	}
+	for line, ok := s.more(); ok; line, ok = s.more() {
+		// A row that cannot be split is reported when it is read.
+		if cells, err := s.split(line, 0); err == nil && len(text.SkipBlanks(line)) > 0 && line[0] != '#' && line[0] != '%' {
+			visit(line, cells)
+		}
+	}
+}
+
+// delimiterOf returns the delimiter that leaves the most characters in numbers.
+func (s *study) delimiterOf(decimalComma bool) (best byte) {
+	candidates := ",\t;| "
+	if decimalComma {
+		candidates = ";\t| ,"
+	}
+	most := -1.0
+	for _, delimiter := range []byte(candidates) {
+		var score float64
+		s.rows(delimiter, func(line []byte, cells []table.Cell) {
+			numeric, weight := 0, 1.0
+			for _, c := range cells {
+				switch {
+				case c.Kind > table.Text && (c.Quoted || bytes.IndexByte(c.Text, ' ') < 0 || len(cells) > 1):
+					numeric += len(c.Text) + 1
+				case c.Kind == table.Text && delimiter == ' ' && (bytes.IndexByte(line, '\t') >= 0 || !c.Quoted && bytes.ContainsAny(c.Text, ",;|")):
+					weight = 0.01 // numbers among the words of a text are no columns
+				}
+			}
+			score += weight * float64(numeric)
+		})
+		if score > most {
+			best, most = delimiter, score
+		}
+	}
+	return best
+}
+
+var leadingZero = regexp.MustCompile(`,0\d`)
+
+// checkNotOneColumn looks at a file in which each line, like 12,5, could be two
+// numbers or one. It is refused if anything speaks for one.
+func (s *study) checkNotOneColumn() error {
+	var example []byte
+	names, numbers, likely, possible := 0, 0, false, true
+	s.rows(',', func(line []byte, cells []table.Cell) {
+		if _, ok := table.Evidence(bytes.TrimSpace(line)); !ok {
+			names, possible = len(cells), possible && numbers == 0 && cells[0].Kind <= table.Text
+			return
+		}
+		likely = likely || len(cells) == 1 || leadingZero.Match(line)
+		if numbers++; len(cells) > 1 && example == nil {
+			example = line
+		}
+	})
+	if possible && example != nil && names < 2 && (likely || names == 1) {
+		return load.Refuse(`the rows are uneven, or a row like %s is one number; set decimal to "," if it is, and delimiter to "," if it is several`, load.Quote(example))
+	}
+	return nil
+}
+
+// notation returns the decimal mark that most numbers show.
+func (s *study) notation(delimiter byte) (table.Notation, error) {
+	var points, commas int
+	var open []byte // the first number that could be either
+	s.rows(delimiter, func(_ []byte, cells []table.Cell) {
+		for _, c := range cells {
+			switch mark, _ := table.Evidence(c.Text); {
+			case mark == '.':
+				points++
+			case mark == ',':
+				commas++
+			case mark == '?' && open == nil:
+				open = bytes.Clone(c.Text)
+			}
+		}
+	})
+	switch {
+	case commas > points:
+		return table.Notation{Decimal: ',', Sure: points == 0}, nil
+	case points == 0 && open != nil && delimiter == ';':
+		return table.Notation{}, load.Refuse(`%s could have a decimal mark or a mark between thousands; set decimal to "." or ","`, load.Quote(open))
+	}
+	return table.Notation{Decimal: '.', Sure: points > 0 && commas == 0}, nil
+}

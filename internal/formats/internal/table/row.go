@@ -1,0 +1,107 @@
+package table
+
+import (
+	"bytes"
+	"math"
+	"slices"
+)
+
+// Row is one line of a table.
+type Row struct {
+	// Number is the line or the row that a user's editor shows, counted from 1.
+	Number int
+	Cells  []Cell
+
+	afterGap bool // an empty row precedes it
+}
+
+func (r Row) clone() Row {
+	r.Cells = slices.Clone(r.Cells)
+	for j := range r.Cells {
+		r.Cells[j].Text = bytes.Clone(r.Cells[j].Text)
+	}
+	return r
+}
+
+// at returns cell j, which is empty past the row's end.
+func (r Row) at(j int) Cell {
+	if j < len(r.Cells) {
+		return r.Cells[j]
+	}
+	return Cell{}
+}
+
+// extent is the number of cells up to the last that is not empty.
+func (r Row) extent() int {
+	n := len(r.Cells)
+	for n > 0 && r.Cells[n-1].Kind == Empty {
+		n--
+	}
+	return n
+}
+
+func (r Row) count(kind Kind) (n int) {
+	for _, c := range r.Cells {
+		if c.Kind == kind {
+			n++
+		}
+	}
+	return n
+}
+
+func (r Row) filled() int { return len(r.Cells) - r.count(Empty) }
+
+// numbers returns the values of the row's numbers.
+func (r Row) numbers() (values []float64) {
+	for _, c := range r.Cells {
+		if c.Kind == Number {
+			values = append(values, c.Value)
+		}
+	}
+	return values
+}
+
+// commented reports whether the row starts as the comments of NumPy, R and MATLAB do.
+func (r Row) commented() bool {
+	c := r.at(0)
+	return c.Kind == Text && !c.Quoted && (c.Text[0] == '#' || c.Text[0] == '%')
+}
+
+// fractional reports whether a number is, or is written as, more than an integer.
+func (c Cell) fractional() bool {
+	return c.Kind == Number && (c.Value != math.Trunc(c.Value) || bytes.ContainsAny(c.Text, ".,"))
+}
+
+// countsFrom reports whether values are start, start+1, and so on.
+func countsFrom(values []float64, start float64) bool {
+	for i, v := range values {
+		if v != start+float64(i) {
+			return false
+		}
+	}
+	return len(values) > 0
+}
+
+// years reports whether values could be the years above a table's columns.
+func years(values []float64) bool {
+	for i, v := range values {
+		if v != math.Trunc(v) || v < 1800 || v > 2200 || i > 0 && (v == values[i-1] || v > values[i-1] != (values[1] > values[0])) {
+			return false
+		}
+	}
+	return len(values) >= 2
+}
+
+// scale reports whether values rise or fall in even steps, as wavelengths or hours do.
+func scale(values []float64) bool {
+	if len(values) < 5 || values[0] == values[1] {
+		return false
+	}
+	step := values[1] - values[0]
+	for i := 2; i < len(values); i++ {
+		if math.Abs(values[i]-values[i-1]-step) > 0.05*math.Abs(step) {
+			return false
+		}
+	}
+	return true
+}
