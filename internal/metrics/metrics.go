@@ -124,3 +124,12 @@ func (m *Metrics) ObserveRequest(method, route string, code int, took time.Durat
 	m.requests.WithLabelValues(method, route, strconv.Itoa(code)).Inc()
 	m.latency.WithLabelValues(method, route).Observe(took.Seconds())
 }
+
+// WatchMemory has each scrape call usage for the memory budget's series. Call it once.
+func (m *Metrics) WatchMemory(usage func() (reserved, budget int64)) {
+	with := promauto.With(m.registry)
+	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "fracopt_memory_reserved_bytes", Help: "The part of this node's memory budget that is in use."},
+		func() float64 { reserved, _ := usage(); return float64(reserved) })
+	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "fracopt_memory_budget_bytes", Help: "The memory that this node's jobs may use together."},
+		func() float64 { _, budget := usage(); return float64(budget) })
+}

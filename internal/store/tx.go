@@ -80,3 +80,12 @@ func lockKey(name string) int64 {
 	h.Write([]byte("fracopt/" + name))
 	return int64(h.Sum64())
 }
+
+// ForUpdate returns the clause that makes a SELECT hold its rows until the
+// transaction ends.
+func (tx *Tx) ForUpdate() string {
+	if !tx.db.Shared() {
+		return ""
+	}
+	return " FOR UPDATE"
+}
