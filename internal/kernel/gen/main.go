@@ -2,7 +2,7 @@
 // for AVX-512. It is a module of its own, so that the server does not depend on avo.
 package main
 
-import . "github.com/mmcloughlin/avo/build"
+import . "github.com/mmcloughlin/avo/build" //nolint:revive // so that it reads as assembly
 
 func main() {
 	ConstraintExpr("!purego")

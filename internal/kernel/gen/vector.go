@@ -1,7 +1,7 @@
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/build" //nolint:revive // so that it reads as assembly
 	"github.com/mmcloughlin/avo/reg"
 )
 
