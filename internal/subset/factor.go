@@ -49,7 +49,7 @@ type triangle struct {
 func (w *worker) cholesky(columns []int) *triangle {
 	k := float64(len(columns))
 	w.spent += k * k * (k/6 + callCost/2)
-	t := &triangle{w: w, columns: columns, l: w.cross(columns, columns)}
+	t := &triangle{w: w, columns: columns, l: w.square(columns)}
 	for i, row := range t.l {
 		if w.cancelled() {
 			row[i] = 0

@@ -34,7 +34,7 @@ func (w *worker) lassoPath(k int) fit {
 // shrink improves x, the Lasso's coefficients on a set of columns, by coordinate
 // descent with Gram updates.
 func (w *worker) shrink(set []int, x []float64, lambda float64) {
-	gram, c := w.cross(set, set), gather(w.aty, set)
+	gram, c := w.square(set), gather(w.aty, set)
 	for i, row := range gram {
 		kernel.Axpy(-x[i], row, c)
 	}

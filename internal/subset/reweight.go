@@ -22,7 +22,7 @@ func (w *worker) reweight(k int) fit {
 		return noFit
 	}
 	var (
-		a, p      = w.unitColumns(w.usable), newPrior(k, n)
+		a, p      = w.unitColumns(w.usable, make([]float64, m*n)), newPrior(k, n)
 		centre, x = make([]float64, n), make([]float64, n)
 		weight    = slices.Repeat([]float64{1 / float64(n)}, n)
 		noise     = 1e-3 / float64(m)

@@ -14,17 +14,17 @@ import (
 type Effort struct {
 	// The budget is the larger of work and of that many passes over the matrix.
 	work, passes float64
-	// agreement is how many independent starts must reach the best fit to end the search.
-	agreement int
+	// agreement is how many independent starts must reach the best fit to end the search at once.
+	agreement float64
 	// restarts is the most rounds of random restarts.
 	restarts int
 }
 
 // The efforts, from least to most.
 var (
-	Quick    = Effort{work: 5e7, passes: 4, agreement: 2, restarts: 1}
-	Standard = Effort{work: 2e9, passes: 40, agreement: 3, restarts: 12}
-	Thorough = Effort{work: 6e10, passes: 1000, agreement: 10, restarts: 200}
+	Quick    = Effort{work: 5e7, passes: 4, agreement: 3, restarts: 1}
+	Standard = Effort{work: 2e9, passes: 40, agreement: 8, restarts: 12}
+	Thorough = Effort{work: 6e10, passes: 1000, agreement: 24, restarts: 200}
 )
 
 // Options say what to search for.
@@ -120,11 +120,13 @@ func (s *searcher) search(k int, known fit, budget float64) fit {
 		}
 	}
 	polished := func(stage string, run func(w *worker) fit) start {
+		best, isPolished := c.best, c.agreed > 0
 		return start{stage, true, func(w *worker) fit {
-			if f := run(w); len(f.columns) > 0 {
-				return w.polish(f, k)
+			f := run(w)
+			if len(f.columns) == 0 || isPolished && !f.beats(best) && !best.beats(f) {
+				return f
 			}
-			return noFit
+			return w.polish(f, k)
 		}}
 	}
 	if len(known.columns) <= 1 {
@@ -151,14 +153,12 @@ func (s *searcher) search(k int, known fit, budget float64) fit {
 	return s.complete(c.best, k)
 }
 
-// decided reports whether more starts would be wasted. While they are cheap it
-// asks for twice the agreement, since a few may well share a local minimum.
+// decided reports whether more starts would be wasted. A few may well share a
+// local minimum, so it asks for much agreement while that is cheap to get, and
+// for less as the budget is used up.
 func (s *searcher) decided(c *contest) bool {
-	spent, needed := s.spent-c.from, s.Effort.agreement
-	if spent < c.budget/4 {
-		needed *= 2
-	}
-	return s.exact(c.best) || c.agreed >= needed || spent >= c.budget || s.cancelled()
+	left := 1 - (s.spent-c.from)/c.budget
+	return left <= 0 || float64(c.agreed) >= max(2, s.Effort.agreement*left*left) || s.exact(c.best) || s.cancelled()
 }
 
 // round runs starts on idle cores. It takes their results in order and ignores

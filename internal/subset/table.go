@@ -36,7 +36,13 @@ func (d *Design) tableCost(s, p int) float64 {
 // newTable chooses the first count columns of the pool, but for dependent ones.
 func (w *worker) newTable(pool []int, count int) *table {
 	t := &table{worker: w, pool: pool, c: gather(w.aty, pool), free: slices.Repeat([]float64{1}, len(pool)), rss: 1}
-	for j, products := range w.cross(pool[:count], pool) {
+	var rows [][]float64
+	if count == len(pool) {
+		rows = w.square(pool)
+	} else {
+		rows = w.cross(pool[:count], pool)
+	}
+	for j, products := range rows {
 		if t.free[j] > minFree && !w.cancelled() {
 			t.enterWith(j, products)
 		}

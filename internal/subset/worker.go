@@ -3,7 +3,6 @@ package subset
 import (
 	"context"
 
-	"github.com/fracopt/fracopt/internal/matrix"
 	"github.com/fracopt/fracopt/internal/parallel"
 )
 
@@ -24,7 +23,11 @@ type worker struct {
 	ctx              context.Context
 	team             *parallel.Team
 	spent, allowance float64
-	zeros            []float64 // a row-length scratch vector, all zero between uses
+	zeros            []float64 // see scratch
+	last             struct {  // see square
+		places   map[int]int
+		products [][]float64
+	}
 }
 
 func (w *worker) cancelled() bool { return w.ctx.Err() != nil }
@@ -43,7 +46,13 @@ func (d *Design) columnCost() float64 {
 }
 
 // passCost is the work of Aᵀv.
-func (d *Design) passCost() float64 { return d.columnCost() * float64(len(d.Norm)) }
+func (d *Design) passCost() float64 {
+	cost := d.columnCost() * float64(len(d.Norm))
+	if d.dense() && d.g.Stored() > maxEntries {
+		return 2 * cost // it comes from memory, not from a cache
+	}
+	return cost
+}
 
 // crossCost is the work of cross for the given numbers of columns.
 func (d *Design) crossCost(left, right int) float64 {
@@ -88,93 +97,4 @@ func (w *worker) combine(v []float64, a float64, columns []int, x []float64) []f
 	}
 	w.centre(v)
 	return v
-}
-
-// unitColumns returns a dense copy of the given columns of A.
-func (w *worker) unitColumns(columns []int) *matrix.Dense {
-	a := matrix.NewDense(w.rows, len(columns))
-	for i, j := range columns {
-		w.add(j, 1, a.Col(i))
-		w.centre(a.Col(i))
-	}
-	return a
-}
-
-// cross returns the products of usable columns: [a][b] is A[left[a]]ᵀA[right[b]].
-func (w *worker) cross(left, right []int) [][]float64 {
-	w.spent += w.crossCost(len(left), len(right))
-	out := newRows(len(left), len(right))
-	switch {
-	case w.gram != nil:
-		for a, i := range left {
-			for b, j := range right {
-				out[a][b] = w.gram[i][j]
-			}
-		}
-	case w.dense():
-		w.crossDense(out, left, right)
-	default:
-		w.crossSparse(out, left, right)
-	}
-	return out
-}
-
-// crossDense multiplies the right columns, as stored, by copies of the left ones.
-func (w *worker) crossDense(out [][]float64, left, right []int) {
-	width := max(4, maxEntries/4/max(w.rows, len(right)))
-	stored := matrix.Select(w.g, right)
-	for from := 0; from < len(left) && !w.cancelled(); from += width {
-		block := w.unitColumns(left[from:min(from+width, len(left))])
-		products := matrix.NewDense(len(right), block.Cols)
-		if matrix.MulT(w.ctx, w.team, products, stored, block) != nil {
-			return
-		}
-		for b, j := range right {
-			farOff := w.FarOff(j)
-			for a := range block.Cols {
-				if out[from+a][b] = products.Data[a*len(right)+b] / w.Norm[j]; farOff {
-					out[from+a][b] = w.dot(j, block.Col(a), 0)
-				}
-			}
-		}
-	}
-}
-
-// crossSparse scatters each left column and leaves it uncentred, so that a
-// product costs only the entries that are stored.
-func (w *worker) crossSparse(out [][]float64, left, right []int) {
-	if w.zeros == nil {
-		w.zeros = make([]float64, w.rows)
-	}
-	for a := 0; a < len(left) && !w.cancelled(); a++ {
-		c, total := w.g.Column(left[a]), 0.0
-		w.add(left[a], 1, w.zeros)
-		for k := range c.Value {
-			total += w.zeros[c.Row(k)]
-		}
-		for b, j := range right {
-			out[a][b] = w.dot(j, w.zeros, total)
-		}
-		for k := range c.Value {
-			w.zeros[c.Row(k)] = 0
-		}
-	}
-}
-
-// keepGram computes AᵀA for all later products, if that costs at most the given work.
-func (w *worker) keepGram(work float64) {
-	n := len(w.Norm)
-	if w.gram != nil || n*n > maxEntries || w.crossCost(n, n) > work {
-		return
-	}
-	gram := make([][]float64, n)
-	for a, row := range w.cross(w.usable, w.usable) {
-		gram[w.usable[a]] = row
-		if len(row) < n {
-			gram[w.usable[a]] = scatter(n, w.usable, row)
-		}
-	}
-	kept := *w.Design
-	kept.gram = gram
-	w.Design = &kept
 }
