@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/store"
 )
 
@@ -52,7 +51,7 @@ func (s *Service) List(ctx context.Context, owner string, limit int, cursor stri
 	micros, id, _ := strings.Cut(cursor, "-")
 	if cursor != "" {
 		if before, err = strconv.ParseInt(micros, 10, 64); err != nil || !digest.MatchString(id) {
-			return nil, "", fault.At("", "cursor must be the next_cursor of an earlier page")
+			return nil, "", ErrBadCursor
 		}
 	}
 	page, err = store.All(ctx, s.db, scanDataset, selectDataset+`outline FROM datasets

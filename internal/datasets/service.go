@@ -23,10 +23,11 @@ import (
 
 // The text of these errors, and of those that wrap them, is written for users.
 var (
-	ErrNotFound = errors.New("there is no such data set")
-	ErrInUse    = errors.New("a waiting or running job needs the data set; cancel the job or let it end")
-	ErrTooLarge = errors.New("the file is too large")
-	ErrBusy     = errors.New("running jobs hold the memory that it takes to read the file; try again later")
+	ErrNotFound  = errors.New("there is no such data set")
+	ErrInUse     = errors.New("a waiting or running job needs the data set; cancel the job or let it end")
+	ErrBadCursor = errors.New("cursor must be the next_cursor of an earlier page")
+	ErrTooLarge  = errors.New("the file is too large")
+	ErrBusy      = errors.New("running jobs hold the memory that it takes to read the file; try again later")
 )
 
 // DefaultRetention is the usual Config.Retention.
@@ -65,6 +66,7 @@ type Service struct {
 func New(c Config) (*Service, error) {
 	c.MaxUploadBytes = cmp.Or(c.MaxUploadBytes, fetch.DefaultMaxBytes)
 	c.MemoryBudget = cmp.Or(c.MemoryBudget, defaultBudget())
+	c.Limits.MaxExpansion = cmp.Or(c.Limits.MaxExpansion, formats.DefaultLimits().MaxExpansion)
 	c.Limits.MaxBytes = min(cmp.Or(c.Limits.MaxBytes, c.MemoryBudget), c.MemoryBudget)
 	s := &Service{config: c, db: c.DB, tempDir: filepath.Join(c.Dir, "spool"), budget: newBudget(c.MemoryBudget), patience: 45 * time.Second}
 	if err := os.RemoveAll(s.tempDir); err != nil {

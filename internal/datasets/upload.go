@@ -40,6 +40,15 @@ func (s *Service) CheckSize(bytes int64) error {
 	return nil
 }
 
+// CheckExpansion returns ErrTooLarge for a body whose encoding, undone so far,
+// marks it as a decompression bomb. It is not to fill the disk before it is read.
+func (s *Service) CheckExpansion(encoded, decoded int64) error {
+	if limit := s.config.Limits.MaxExpansion; decoded > 64<<20 && decoded/limit > encoded {
+		return fmt.Errorf("%w: its Content-Encoding expands it more than %d-fold; send the compressed file as it is, without that header", ErrTooLarge, limit)
+	}
+	return nil
+}
+
 // Receive streams a file to disk, for Upload. The caller must Discard it.
 // An error of body is returned as it is.
 func (s *Service) Receive(body io.Reader) (*Received, error) {
