@@ -139,6 +139,7 @@ export function copyButton(text, label) {
  */
 export function dialog(title, accept, ...body) {
   const buttons = h("footer", { class: "row" }, button("Cancel", null, () => box.close()), h("button", { class: "primary", value: "yes" }, accept));
+  /** @type {HTMLDialogElement} */
   const box = h("dialog", { "aria-label": title }, h("form", { method: "dialog", class: "stack" }, h("h2", {}, title), ...body, buttons));
   document.body.append(box);
   box.showModal();

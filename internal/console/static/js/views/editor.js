@@ -9,6 +9,7 @@ const starter = { name: "My problem", problem: { type: "sparse_recovery", matrix
 
 /** @type {import("../types.js").View} */
 export async function editor(id) {
+  /** @type {import("../types.js").Draft} */
   const draft = recall(id) ?? { request: starter };
   const fault = h("div");
   const send = async () => {

@@ -49,6 +49,7 @@ export const advancedFields = [
  */
 export function select(name, label, options, chosen, onChange) {
   const items = options.map((option) => h("option", { selected: JSON.stringify(option.value) === JSON.stringify(chosen) }, option.label));
+  /** @type {HTMLSelectElement} */
   const menu = h("select", { name, onchange: () => onChange(options[menu.selectedIndex].value) }, items);
   return h("label", { class: "field" }, h("span", {}, label), menu);
 }

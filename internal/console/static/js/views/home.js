@@ -49,6 +49,7 @@ function dropZone(signal) {
   const prompt = "Drop a data file here, or choose one";
   const title = h("strong", {}, prompt);
   const fault = h("div");
+  /** @type {HTMLInputElement} */
   const input = h("input", { type: "file", onchange: () => take(input.files?.[0]) });
   const kinds = h("small", {}, "CSV, Excel, NumPy, MATLAB, Matrix Market or LIBSVM, plain or compressed");
   const zone = h("label", { class: "drop" }, input, h("span", { class: "disc" }, icon("upload")), title, kinds);

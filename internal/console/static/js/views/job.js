@@ -100,11 +100,15 @@ function actions(job, draft) {
   ];
 }
 
-/** @param {Job} job */
+/**
+ * The files hold what the picture shows; JSON holds the whole job.
+ * @param {Job} job
+ */
 function downloads(job) {
   const path = jobPath(job.id);
+  const part = job.result?.refit ? "refit" : job.result?.components ? "components" : "x";
   return ["csv", "npy", "mtx", "json"].map((format) => {
-    const save = () => download(format === "json" ? path : `${path}/solution?format=${format}`, `${job.id}.${format}`);
+    const save = () => download(format === "json" ? path : `${path}/solution?format=${format}&part=${part}`, `${job.id}.${format}`);
     return button(format.toUpperCase(), "download", save, { class: "quiet", "aria-label": `Download as ${format}` });
   });
 }

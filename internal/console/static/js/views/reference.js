@@ -17,6 +17,7 @@ export async function reference(target, signal) {
     methods.filter((method) => item[method]).map((method) => ({ ...item[method], path, method, parameters: [...(item.parameters ?? []), ...(item[method].parameters ?? [])] })),
   );
   const tags = [...new Set([...(spec.tags ?? []).map((/** @type {Spec} */ tag) => tag.name), ...operations.map((operation) => operation.tags?.[0])])];
+  /** @type {{title: string, entries: {id: string, label: () => Leaf[], body: Leaf[]}[]}[]} */
   const groups = tags.map((tag) => ({
     title: tag ?? "Routes",
     entries: operations.filter((operation) => operation.tags?.[0] === tag).map((operation) => ({ id: operation.operationId, label: route(operation), body: operationBody(spec, operation) })),
