@@ -68,8 +68,8 @@ func New(c Config) (*API, error) {
 		}
 		r.Use(allow)
 	}
-	r.NotFound(a.handle(a.noRoute))
-	r.MethodNotAllowed(a.handle(a.noRoute))
+	r.NotFound(a.handle(noRoute))
+	r.MethodNotAllowed(a.handle(a.noMethod))
 
 	// Probes and scrapers come under any name and with no key, and learn nothing of any user.
 	r.Get("/healthz", a.handle(a.getHealth))

@@ -90,8 +90,12 @@ func badRequest(format string, args ...any) error {
 	return wire.NewProblem(http.StatusBadRequest, "bad_request", fmt.Sprintf(format, args...))
 }
 
-// noRoute answers 405 if another method has the path, and else 404.
-func (a *API) noRoute(w http.ResponseWriter, r *http.Request) error {
+func noRoute(http.ResponseWriter, *http.Request) error {
+	return wire.NewProblem(http.StatusNotFound, "not_found", "there is no such route; GET /openapi.yaml lists them")
+}
+
+// noMethod answers 405, unless no method has the path.
+func (a *API) noMethod(w http.ResponseWriter, r *http.Request) error {
 	var allowed []string
 	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
 		if a.router.Match(chi.NewRouteContext(), method, r.URL.EscapedPath()) {
@@ -99,7 +103,7 @@ func (a *API) noRoute(w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	if allowed == nil {
-		return wire.NewProblem(http.StatusNotFound, "not_found", "there is no such route; GET /openapi.yaml lists them")
+		return noRoute(w, r)
 	}
 	list := strings.Replace(strings.Join(allowed, ", "), "GET", "GET, HEAD", 1)
 	w.Header().Set("Allow", list)
