@@ -31,7 +31,7 @@ function commands({ request, upload }) {
   const key = apiKey() ? ` -H "Authorization: Bearer $FRACOPT_API_KEY"` : "";
   const curl = (/** @type {string} */ path) => `curl ${quote(new URL(path, document.baseURI).href)}${key}`;
   const solve = `${curl("jobs")} \\\n  -H 'Prefer: wait=30' --data-binary @- <<'JSON'\n${pretty(request)}\nJSON\n`;
-  return upload ? `${curl("datasets")} \\\n  --data-binary @${quote(upload.fileName)}\n${solve}` : solve;
+  return upload ? `${curl(upload.path)} \\\n  --data-binary @${quote(upload.fileName)}\n${solve}` : solve;
 }
 
 /** @param {Draft} draft */

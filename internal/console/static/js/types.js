@@ -43,12 +43,13 @@
 
 /**
  * @typedef {{name: string, shape: [number, number], nnz: number, column_names?: string[], preview: number[][], refusal?: string}} StoredArray
- * @typedef {{id: string, format: string, arrays: StoredArray[], default_array?: string, warnings: Warning[]}} Dataset
+ * @typedef {{id: string, format: string, arrays: StoredArray[], warnings: Warning[]}} Dataset
  */
 
 /**
- * A request with the file that it was made from, if one was uploaded.
- * @typedef {{request: Request, upload?: {fileName: string, dataset: Dataset}}} Draft
+ * A request, with the file that it was made from if one was uploaded.
+ * @typedef {{request: Request, upload?: Upload}} Draft
+ * @typedef {{fileName: string, path: string, hints: Record<string, string>, dataset: Dataset}} Upload
  */
 
 /**

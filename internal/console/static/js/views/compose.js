@@ -39,7 +39,7 @@ export async function compose(id, signal) {
     if (type !== request.problem.type) plan.runners = new Set(rivals(request));
     type = request.problem.type;
     const focused = document.activeElement?.getAttribute("name");
-    fill(settings, draft.upload && dataCard(draft, draft.upload, redraw), modelCard(request), solverCard(request, solvers, plan));
+    fill(settings, draft.upload && dataCard(draft, draft.upload, redraw, signal), modelCard(request), solverCard(request, solvers, plan));
     if (focused) named(focused)?.focus();
     refresh();
   };

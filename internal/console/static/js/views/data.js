@@ -1,12 +1,13 @@
 // Shows how an uploaded file was read, and lets the user say what to do with it.
 
 import { h } from "../dom.js";
+import { remember } from "../drafts.js";
 import { count, number, percent, plural } from "../format.js";
-import { card, note, warningNote } from "../widgets.js";
+import { button, card, note, warningNote } from "../widgets.js";
 import { select } from "./fields.js";
+import { askForHints, files, uploadFile } from "./upload.js";
 
-/** @import {Dataset, Draft, StoredArray} from "../types.js" */
-/** @typedef {NonNullable<Draft["upload"]>} Upload */
+/** @import {Dataset, Draft, StoredArray, Upload} from "../types.js" */
 
 /** @param {Dataset} dataset */
 const usable = (dataset) => dataset.arrays.filter((array) => !array.refusal);
@@ -45,21 +46,23 @@ function problemFor(dataset, array, type) {
 }
 
 /**
+ * Opens the form on a first request for an uploaded file.
  * @param {Upload} upload
- * @returns {Draft}
  */
-export function firstDraft(upload) {
+export function composeFor(upload) {
   const size = (/** @type {StoredArray} */ array) => array.shape[0] * array.shape[1];
   const largest = usable(upload.dataset).reduce((best, array) => (size(array) > size(best) ? array : best));
-  return { upload, request: { name: upload.fileName, problem: problemFor(upload.dataset, largest, "sparse_recovery") } };
+  remember(upload.dataset.id, { upload, request: { name: upload.fileName, problem: problemFor(upload.dataset, largest, "sparse_recovery") } });
+  location.hash = `#/compose/${upload.dataset.id}`;
 }
 
 /**
  * @param {Draft} draft changed in place
  * @param {Upload} upload
  * @param {() => void} redraw
+ * @param {AbortSignal} signal
  */
-export function dataCard({ request }, { dataset }, redraw) {
+export function dataCard({ request }, { dataset, hints }, redraw, signal) {
   const { type, matrix, observations } = request.problem;
   const array = arrayOf(dataset, matrix.variable);
   const [rows, columns] = array.shape;
@@ -74,7 +77,12 @@ export function dataCard({ request }, { dataset }, redraw) {
   const arrays = usable(dataset).map((other) => ({ label: `${other.name} (${other.shape.map(count).join(" × ")})`, value: other.name }));
   const goals = [{ label: "Select the columns that predict a target", value: "sparse_recovery" }, { label: "Find components (ICA, PCA)", value: "lp_eigen" }];
   const facts = `Read as ${dataset.format}: ${plural(rows, "row")} × ${plural(columns, "column")}, ${percent(array.nnz / (rows * columns))} non-zero`;
-  return card("How the file was read", h("small", {}, facts),
+  const file = files.get(dataset.id);
+  const reread = async () => {
+    const changed = await askForHints(hints, signal);
+    if (file && changed) composeFor(await uploadFile(file, changed, signal));
+  };
+  return card("How the file was read", [h("small", {}, facts), file && button("Options", "sliders", reread, { class: "quiet" })],
     preview(array, observations?.column),
     dataset.warnings.map(warningNote),
     dataset.arrays.map(({ name, refusal }) => refusal && note("info", `${name} cannot be used`, refusal)),

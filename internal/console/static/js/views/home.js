@@ -1,11 +1,12 @@
 // The first page: bring a file, or run an example.
 
-import { get, post } from "../api.js";
+import { get } from "../api.js";
 import { fill, h, icon } from "../dom.js";
 import { remember, solve } from "../drafts.js";
 import { ratio } from "../ratio.js";
 import { button, failure, whileBusy } from "../widgets.js";
-import { firstDraft } from "./data.js";
+import { composeFor } from "./data.js";
+import { askForHints, uploadFile } from "./upload.js";
 
 /** @import {Example, Request, View} from "../types.js" */
 
@@ -48,22 +49,24 @@ function exampleCard({ name, title, description }, request) {
 function dropZone(signal) {
   const prompt = "Drop a data file here, or choose one";
   const title = h("strong", {}, prompt);
-  const fault = h("div");
+  const fault = h("div", { class: "stack tight" });
   /** @type {HTMLInputElement} */
   const input = h("input", { type: "file", onchange: () => take(input.files?.[0]) });
   const kinds = h("small", {}, "CSV, Excel, NumPy, MATLAB, Matrix Market or LIBSVM, plain or compressed");
   const zone = h("label", { class: "drop" }, input, h("span", { class: "disc" }, icon("upload")), title, kinds);
 
-  /** @param {File | undefined} file */
-  const take = (file) => file && whileBusy(zone, async () => {
+  /**
+   * @param {File | undefined} file
+   * @param {Record<string, string> | null} [hints]
+   * @returns {unknown}
+   */
+  const take = (file, hints = {}) => file && hints && whileBusy(zone, async () => {
     fill(title, `Reading ${file.name}…`);
     fill(fault);
     try {
-      const dataset = await post("datasets", file, signal);
-      remember(dataset.id, firstDraft({ fileName: file.name, dataset }));
-      location.hash = `#/compose/${dataset.id}`;
+      composeFor(await uploadFile(file, hints, signal));
     } catch (error) {
-      fill(fault, failure(error));
+      fill(fault, failure(error), button("Reading options", "sliders", async () => take(file, await askForHints(hints, signal)), { id: "hints" }));
       fill(title, prompt);
       input.value = "";
     }
