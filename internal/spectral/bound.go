@@ -112,7 +112,7 @@ func (b *bounder) quadratic(ctx context.Context, weights []float64) (float64, er
 	case b.Q == nil && nonNegative(ctx, b.A):
 		z := make([]float64, m)
 		products := 2 + int(min(b.effort.bound/b.stepWork(), 200))
-		bound, err = perron(ctx, n, products, func(dst, w []float64) {
+		bound, _, err = perron(ctx, n, products, func(dst, w []float64) {
 			matrix.Apply(b.team, z, b.A, w)
 			floats.Mul(z, weights)
 			floats.Mul(z, weights)

@@ -98,7 +98,7 @@ func TestBoundIsTightWhereItShouldBe(t *testing.T) {
 	}
 }
 
-func TestQuarticBoundOfWideDataIsTheEigenvalueOfKSquared(t *testing.T) {
+func TestQuarticBoundOfWideDataBeatsTheEigenvalueOfKSquared(t *testing.T) {
 	g := gaussian(newRand(1), 20, 60, 0.3)
 	var k mat.SymDense
 	k.SymOuterK(1, asGonum(g))
@@ -106,7 +106,10 @@ func TestQuarticBoundOfWideDataIsTheEigenvalueOfKSquared(t *testing.T) {
 	var eigen mat.EigenSym
 	eigen.Factorize(&k, false)
 	s := prepare(t, g, Model{P: 4})
-	near(t, "bound", lowerBound(t, s, searchIn(t, s, standard), standard), 1/math.Sqrt(slices.Max(eigen.Values(nil))), 1e-7)
+	plain := 1 / math.Sqrt(slices.Max(eigen.Values(nil)))
+	if bound := lowerBound(t, s, searchIn(t, s, standard), standard); bound <= plain {
+		t.Errorf("bound %v, but K∘K alone gives %v", bound, plain)
+	}
 }
 
 func TestFourthMoments(t *testing.T) {

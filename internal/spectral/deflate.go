@@ -30,6 +30,11 @@ func (s *Space) Deflate(ctx context.Context, x []float64) (*Space, error) {
 		if next.A, err = s.reflect(ctx, s.A, d.x); err != nil {
 			return nil, err
 		}
+		if s.leads != nil {
+			if next.leads, err = s.reflect(ctx, s.leads, d.x); err != nil {
+				return nil, err
+			}
+		}
 		next.basis, err = s.reflect(ctx, s.basis, d.x)
 		return &next, err
 	}

@@ -21,7 +21,7 @@ type Effort struct {
 func Efforts() map[string]Effort {
 	return map[string]Effort{
 		"quick":    {search: 1.5e9, starts: 24, polish: 200, signs: 14, bound: 1.5e9, order: 1024},
-		"standard": {search: 1e10, starts: 128, polish: 1000, signs: 18, bound: 1.2e10, order: 2048},
+		"standard": {search: 7e9, starts: 128, polish: 1000, signs: 18, bound: 1.2e10, order: 2048},
 		"thorough": {search: 2e11, starts: 1024, polish: 5000, signs: 24, bound: 3e11, order: 4096},
 	}
 }

@@ -45,13 +45,13 @@ func (s *Space) ceiling(ctx context.Context, a *matrix.Dense) (float64, error) {
 // perron bounds the largest eigenvalue of a symmetric n×n matrix N with no
 // negative entry, in at most the given number of products. Every positive w
 // gives the bound max (Nw)_j/w_j (Collatz and Wielandt), and the power method
-// makes it tight.
-func perron(ctx context.Context, n, products int, apply func(dst, w []float64)) (float64, error) {
+// makes it tight. It returns the last w too.
+func perron(ctx context.Context, n, products int, apply func(dst, w []float64)) (bound float64, w []float64, err error) {
 	w, next := slices.Repeat([]float64{1}, n), make([]float64, n)
-	bound := math.Inf(1)
+	bound = math.Inf(1)
 	for range products {
 		if err := ctx.Err(); err != nil {
-			return 0, err
+			return 0, nil, err
 		}
 		apply(next, w)
 		ratio := 0.0
@@ -65,5 +65,5 @@ func perron(ctx context.Context, n, products int, apply func(dst, w []float64)) 
 		floats.ScaleTo(w, 1/floats.Max(next), next)
 		floats.AddConst(1e-100, w)
 	}
-	return bound, nil
+	return bound, w, nil
 }

@@ -55,8 +55,11 @@ func (b *bounder) byRows(ctx context.Context, weights, mass []float64, attained 
 	for _, i := range head {
 		rest[i] = 0
 	}
-	tail := floats.Sum(rest)
-	for len(head) > 1 && tail+mass[head[len(head)-1]] <= 1e-7*attained {
+	tail, negligible := floats.Sum(rest), 1e-7*attained
+	if len(head) < len(mass) { // the bound will not be exact in any case
+		negligible = 1e-3 * attained
+	}
+	for len(head) > 1 && tail+mass[head[len(head)-1]] <= negligible {
 		tail, head = tail+mass[head[len(head)-1]], head[:len(head)-1]
 	}
 	if tail > 0.01*attained { // (b_iᵀy)⁴ ≤ t_i²·(b_iᵀy)² does better than the mass
@@ -79,9 +82,52 @@ func (b *bounder) byRows(ctx context.Context, weights, mass []float64, attained 
 	if err != nil {
 		return 0, err
 	}
-	floats.Mul(k.Data, k.Data)
-	bound, err := perron(ctx, k.Rows, 100, func(dst, w []float64) { matrix.ApplyT(b.team, dst, k, w) })
-	return bound + tail, err
+	squared := &matrix.Dense{Rows: k.Rows, Cols: k.Cols, Data: floats.MulTo(make([]float64, len(k.Data)), k.Data, k.Data)}
+	bound, w, err := perron(ctx, k.Rows, 100, func(dst, w []float64) { matrix.ApplyT(b.team, dst, squared, w) })
+	if err != nil || len(head) == 1 || bound-attained < max(1e-4*attained, tail) {
+		return bound + tail, err
+	}
+	sharper, err := b.sharpen(ctx, k, squared, w)
+	return min(bound, sharper) + tail, err
+}
+
+// sharpen improves on the largest eigenvalue of N = K∘K, whose eigenvector is
+// near w, by using that y⊗y has rank one. It overwrites k and n.
+//
+// Let s_i = (b_iᵀy)², ‖w‖ = 1 and 0 ≤ β ≤ 1. With D = I − β·wwᵀ,
+//
+//	Σ s_i² = ‖Ds‖² + β(2−β)·(wᵀs)² ≤ λ_max(D·N·D) + β(2−β)·λ_max(W^½·K·W^½)²,
+//
+// where W = diag(w). The best β lowers N's first eigenvalue to its second.
+func (b *bounder) sharpen(ctx context.Context, k, n *matrix.Dense, w []float64) (float64, error) {
+	unitize(w)
+	nw := product(b.team, n, w)
+	first := kernel.Dot(w, nw)
+	second, err := matrix.LargestEigenvalue(ctx, len(w), func(dst, x []float64) {
+		matrix.ApplyT(b.team, dst, n, x)
+		kernel.Axpy(-first*kernel.Dot(w, x), w, dst)
+	})
+	if err != nil {
+		return 0, err
+	}
+	beta := 1 - math.Sqrt(min(max(second/first, 0), 1))
+	kernel.Axpy(-beta*first/2, w, nw) // now D·N·D = N − β·(nw·wᵀ + w·nwᵀ)
+	roots := make([]float64, len(w))
+	for j, v := range w {
+		roots[j] = math.Sqrt(v)
+	}
+	for j := range w {
+		kernel.Axpy(-beta*w[j], nw, n.Col(j))
+		kernel.Axpy(-beta*nw[j], w, n.Col(j))
+		floats.Mul(k.Col(j), roots)
+		floats.Scale(roots[j], k.Col(j))
+	}
+	rest, err := b.ceiling(ctx, n)
+	if err != nil {
+		return 0, err
+	}
+	along, err := b.ceiling(ctx, k)
+	return rest + beta*(2-beta)*along*along, err
 }
 
 // byMoments uses that u has length 1 and that eᵀu = 1, where e is the identity

@@ -33,7 +33,8 @@ type Progress struct {
 // Two races run, one from the longest rows and one from random points: the
 // first finds directions that a few samples dominate, the second those that
 // many share. They are kept apart because a random start needs more steps to
-// show its worth. Their finalists then climb until they are stationary.
+// show its worth. Their finalists, and the best losers of the last component's
+// search, then climb until they are stationary.
 //
 // When ctx ends, Search returns the best point so far.
 func (s *Space) Search(ctx context.Context, effort Effort, components int, seed uint64, report func(Progress)) []float64 {
@@ -53,10 +54,12 @@ func (s *Space) Search(ctx context.Context, effort Effort, components int, seed 
 		}
 		// A start takes two rounds on average.
 		starts := min(max(int(work/s.stepWork()/(2*round)), 4*finalists), effort.starts, effort.starts*n/8)
-		fromRows := min(m, starts/2)
-		field := r.race(ctx, "rows", r.rowStarts(ctx, fromRows))
-		field = append(field, r.race(ctx, "random", r.randomStarts(starts-fromRows))...)
-		r.polish(ctx, field, effort.polish)
+		field := r.race(ctx, "rows", r.rowStarts(ctx, starts/2))
+		field = append(field, r.race(ctx, "random", r.randomStarts(starts-r.starts))...)
+		r.polish(ctx, append(field, r.followLeads(ctx)...), effort.polish)
+		if s.depth+1 < components {
+			r.leaveLeads(ctx)
+		}
 	}
 	x := r.best.y
 	if s.Q != nil {
@@ -72,36 +75,8 @@ type search struct {
 	report func(Progress)
 	best   *climber
 	starts int
-}
-
-func (r *search) randomStarts(count int) []*climber {
-	climbers := make([]*climber, count)
-	for k := range climbers {
-		y := make([]float64, r.Dim())
-		for j := range y {
-			y[j] = r.rng.NormFloat64()
-		}
-		climbers[k] = newClimber(y)
-	}
-	return climbers
-}
-
-// rowStarts returns climbers that start at the longest rows of B.
-func (r *search) rowStarts(ctx context.Context, count int) (climbers []*climber) {
-	for batch := range slices.Chunk(largest(r.rowSquares, count), r.batch()) {
-		r.resize(len(batch))
-		clear(r.z.Data)
-		for k, i := range batch {
-			r.z.Col(k)[i] = 1
-		}
-		if r.adjoint(ctx) != nil {
-			break
-		}
-		for k := range batch {
-			climbers = append(climbers, newClimber(slices.Clone(r.y.Col(k))))
-		}
-	}
-	return climbers
+	// losers holds the climbers that have left the races.
+	losers []*climber
 }
 
 // race halves the field round by round, and returns the finalists.
@@ -109,7 +84,7 @@ func (r *search) race(ctx context.Context, stage string, field []*climber) []*cl
 	r.starts += len(field)
 	for {
 		field = r.climb(ctx, field, round)
-		field = field[:min(len(field), max(finalists, (len(field)+1)/2))]
+		field = r.keep(field, max(finalists, (len(field)+1)/2))
 		if len(field) <= finalists || ctx.Err() != nil {
 			r.announce(stage)
 			return field
@@ -117,10 +92,20 @@ func (r *search) race(ctx context.Context, stage string, field []*climber) []*cl
 	}
 }
 
+// keep returns the first climbers of the field, and adds the others to the losers.
+func (r *search) keep(field []*climber, count int) []*climber {
+	count = min(count, len(field))
+	for _, c := range field[count:] {
+		r.losers = append(r.losers, &climber{y: c.y, value: c.value})
+	}
+	return field[:count]
+}
+
 // polish climbs until all are stationary. It gives up on a climber that would
 // not catch the best even if it kept the pace of its last round for ten more.
 func (r *search) polish(ctx context.Context, field []*climber, steps int) {
 	before := map[*climber]float64{}
+	r.losers = append(r.losers, field...)
 	for ; steps > 0 && len(field) > 0 && ctx.Err() == nil; steps -= round {
 		for _, c := range field {
 			before[c] = c.value
@@ -135,17 +120,24 @@ func (r *search) polish(ctx context.Context, field []*climber, steps int) {
 	r.announce("polish")
 }
 
-// climb takes some steps, and returns the best climber of each hill, best first.
-func (r *search) climb(ctx context.Context, field []*climber, steps int) (distinct []*climber) {
+// climb takes some steps, and returns the hills of the field.
+func (r *search) climb(ctx context.Context, field []*climber, steps int) []*climber {
 	for range steps {
 		if r.step(ctx, field) != nil {
 			break
 		}
 	}
-	slices.SortStableFunc(field, func(a, b *climber) int { return cmp.Compare(b.value, a.value) })
-	if len(field) > 0 && field[0].value > r.best.value {
-		r.best = field[0]
+	for _, c := range field {
+		if c.value > r.best.value {
+			r.best = c
+		}
 	}
+	return hills(ctx, field)
+}
+
+// hills returns the best climber of each hill, best first.
+func hills(ctx context.Context, field []*climber) (distinct []*climber) {
+	slices.SortStableFunc(field, func(a, b *climber) int { return cmp.Compare(b.value, a.value) })
 	for _, c := range field {
 		near := func(better *climber) bool { return math.Abs(kernel.Dot(better.y, c.y)) > sameCosine }
 		if ctx.Err() == nil && !slices.ContainsFunc(distinct, near) {
@@ -159,29 +151,4 @@ func (r *search) announce(stage string) {
 	if value := r.best.value; value > 0 {
 		r.report(Progress{stage, r.starts, r.Objective(1 / value / value)})
 	}
-}
-
-// largest returns the positions of the count largest values, largest first, and
-// of equal values the first.
-func largest(values []float64, count int) []int {
-	if count == 0 {
-		return nil
-	}
-	top := make([]int, 0, 2*count)
-	floor := math.Inf(-1)
-	trim := func() {
-		slices.SortStableFunc(top, func(a, b int) int { return cmp.Compare(values[b], values[a]) })
-		top = top[:min(count, len(top))]
-	}
-	for i, v := range values {
-		if v <= floor {
-			continue
-		}
-		if top = append(top, i); len(top) == 2*count {
-			trim()
-			floor = values[top[count-1]]
-		}
-	}
-	trim()
-	return top
 }

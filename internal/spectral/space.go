@@ -36,6 +36,8 @@ type Space struct {
 	depth int
 	// rowSquares estimates ‖row i of A·L⁻ᵀ‖². It guides the search, and proves nothing.
 	rowSquares []float64
+	// leads holds, as its rows, points that lost a search and may win the next.
+	leads *matrix.Dense
 }
 
 // origin is what all the spaces of one problem share.

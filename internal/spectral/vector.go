@@ -1,7 +1,9 @@
 package spectral
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -109,4 +111,29 @@ func slope(z []float64, p float64) (scale float64) {
 		return peak
 	}
 	return 1
+}
+
+// largest returns the positions of the count largest values, largest first, and
+// of equal values the first.
+func largest(values []float64, count int) []int {
+	if count == 0 {
+		return nil
+	}
+	top := make([]int, 0, 2*count)
+	floor := math.Inf(-1)
+	trim := func() {
+		slices.SortStableFunc(top, func(a, b int) int { return cmp.Compare(values[b], values[a]) })
+		top = top[:min(count, len(top))]
+	}
+	for i, v := range values {
+		if v <= floor {
+			continue
+		}
+		if top = append(top, i); len(top) == 2*count {
+			trim()
+			floor = values[top[count-1]]
+		}
+	}
+	trim()
+	return top
 }
