@@ -12,6 +12,8 @@ type fit struct {
 	columns []int
 	x       []float64
 	rss     float64
+	// overlap is 1 less the columns' independence, and 0 where that is not known.
+	overlap float64
 }
 
 // noFit uses no column and so leaves all of y, whose length is 1.
@@ -70,14 +72,15 @@ func (w *worker) solve(columns []int) fit {
 			kept = append(kept, i)
 		}
 	}
-	return fit{gather(f.columns, kept), gather(f.x, kept), f.rss}
+	f.columns, f.x = gather(f.columns, kept), gather(f.x, kept)
+	return f
 }
 
 // leastSquares minimises ‖y − Ax‖ on the given columns, within the bound, by
 // projected Newton steps from x. Without a bound the first step is the solution
 // and the later ones refine it. It also returns the columns' factorisation.
 func (w *worker) leastSquares(columns []int, x []float64) (fit, factorisation) {
-	f := fit{columns, x, 0}
+	f := fit{columns: columns, x: x}
 	r := w.residual(f)
 	f.rss = squares(r)
 	whole := w.factorise(columns)
@@ -96,6 +99,7 @@ func (w *worker) leastSquares(columns []int, x []float64) (fit, factorisation) {
 			break
 		}
 	}
+	f.overlap = 1 - whole.independence()
 	return f, whole
 }
 
@@ -103,7 +107,7 @@ func (w *worker) leastSquares(columns []int, x []float64) (fit, factorisation) {
 // until the residual r is no longer than it was.
 func (w *worker) advance(f fit, r, direction []float64) (fit, []float64) {
 	for length := 1.0; length > 1e-6 && !w.cancelled(); length /= 2 {
-		next, clipped := fit{f.columns, slices.Clone(f.x), 0}, false
+		next, clipped := fit{columns: f.columns, x: slices.Clone(f.x)}, false
 		kernel.Axpy(length, direction, next.x)
 		for i, j := range f.columns {
 			if limit := w.limit(j); math.Abs(next.x[i]) > limit {

@@ -10,11 +10,11 @@ import (
 	"github.com/fracopt/fracopt/internal/matrix"
 )
 
-func refit(t *testing.T, g *matrix.Dense, y []float64, intercept bool, bound float64) (Solution, float64) {
+func refit(t *testing.T, g *matrix.Dense, y []float64, intercept bool, bound float64) Solution {
 	t.Helper()
-	s, independence := design(t, g, y, intercept, bound).Refit(t.Context(), nil, positions(g.Cols), make([]float64, g.Cols))
+	s := design(t, g, y, intercept, bound).Refit(t.Context(), nil, positions(g.Cols), make([]float64, g.Cols))
 	checkHonest(t, g, y, s)
-	return s, independence
+	return s
 }
 
 func TestRefitMatchesTheReference(t *testing.T) {
@@ -23,7 +23,7 @@ func TestRefitMatchesTheReference(t *testing.T) {
 		g := gaussian(random, 12, 5, []float64{0, 0.9, 0.9999}[seed%3])
 		y, _ := plant(random, g, 5, random.NormFloat64, 1)
 		intercept, bound := seed%2 == 0, []float64{noBound, 0.1, 1, 5}[seed/6%4]
-		s, _ := refit(t, g, y, intercept, bound)
+		s := refit(t, g, y, intercept, bound)
 		if want := referenceFit(g, y, positions(5), intercept, bound); !near(s.ResidualNorm, want, 1e-9) {
 			t.Errorf("seed %d: residual norm %.12g, want %.12g", seed, s.ResidualNorm, want)
 		}
@@ -39,7 +39,7 @@ func TestRefitOfAnIllConditionedPolynomial(t *testing.T) {
 		}
 		floats.Add(y, g.Col(j))
 	}
-	s, _ := refit(t, g, y, false, noBound)
+	s := refit(t, g, y, false, noBound)
 	if !floats.EqualApprox(s.Coefficients, slices.Repeat([]float64{1}, 13), 1e-5) {
 		t.Errorf("got %v, want all ones", s.Coefficients)
 	}
@@ -50,9 +50,9 @@ func TestRefitGivesADependentColumnZero(t *testing.T) {
 	g := gaussian(random, 20, 4, 0)
 	floats.AddConst(273.15, floats.AddTo(g.Col(2), g.Col(0), g.Col(1)))
 	y, _ := plant(random, g, 4, random.NormFloat64, 1)
-	s, independence := refit(t, g, y, true, noBound)
-	if want := referenceFit(g, y, []int{0, 1, 3}, true, noBound); s.Coefficients[2] != 0 || independence != 0 || !near(s.ResidualNorm, want, 1e-10) {
-		t.Errorf("got %+v with independence %g, want the residual norm %g", s, independence, want)
+	s := refit(t, g, y, true, noBound)
+	if want := referenceFit(g, y, []int{0, 1, 3}, true, noBound); s.Coefficients[2] != 0 || s.Independence != 0 || !near(s.ResidualNorm, want, 1e-10) {
+		t.Errorf("got %+v, want the residual norm %g", s, want)
 	}
 }
 

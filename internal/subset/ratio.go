@@ -43,7 +43,7 @@ func (d *Design) stretch(weights []float64, columns []int) (of func(j int) float
 func (d *Design) Settle(ctx context.Context, team *parallel.Team, s Solution, weights []float64) (x []float64, gamma float64) {
 	w := &worker{Design: d, ctx: ctx, team: team, allowance: max(Standard.work, Standard.passes*d.passCost())}
 	stretch, unit := d.stretch(weights, s.Support)
-	f := fit{s.Support, d.toUnit(s.Support, s.Coefficients), math.Pow(s.ResidualNorm/d.Y.Norm, 2)}
+	f := fit{columns: s.Support, x: d.toUnit(s.Support, s.Coefficients), rss: math.Pow(s.ResidualNorm/d.Y.Norm, 2)}
 	if !s.Exact {
 		f = w.inflate(f, stretch)
 	}
@@ -94,7 +94,7 @@ func (w *worker) inflate(f fit, stretch func(j int) float64) fit {
 		for a, i := range free {
 			size, q = size+signs[a]*f.x[i], q+signs[a]*direction[a]
 		}
-		mu, next := leastRatio(f.rss, size, q), fit{f.columns, slices.Clone(f.x), 0}
+		mu, next := leastRatio(f.rss, size, q), fit{columns: f.columns, x: slices.Clone(f.x)}
 		size, changed = held, false
 		for a, i := range free {
 			limit := w.limit(f.columns[i])

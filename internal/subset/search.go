@@ -99,7 +99,7 @@ type contest struct {
 func (s *searcher) bestColumn() fit {
 	if columns := s.promising(noFit, s.correlations(noFit), 1); len(columns) == 1 {
 		j := columns[0]
-		f := fit{columns, []float64{min(max(s.aty[j], -s.limit(j)), s.limit(j))}, 0}
+		f := fit{columns: columns, x: []float64{min(max(s.aty[j], -s.limit(j)), s.limit(j))}}
 		f.rss = squares(s.residual(f))
 		return f
 	}

@@ -102,7 +102,7 @@ func (s *searcher) eliminate(p *path, f fit) {
 	}
 	for limit := s.spent + s.Effort.work; len(t.chosen) > 1 && !s.cancelled(); {
 		t.leave(t.weakest())
-		smaller := fit{t.columns(), slices.Clone(t.x), max(t.rss, f.rss)}
+		smaller := fit{columns: t.columns(), x: slices.Clone(t.x), rss: max(t.rss, f.rss)}
 		switch {
 		case !s.pinned(smaller):
 			p.offer(smaller)

@@ -16,24 +16,24 @@ type Solution struct {
 	Intercept, ResidualNorm float64
 	// Exact is true if the residual is only rounding error.
 	Exact bool
+	// Independence is the least distance of one of the support's unit columns from
+	// the span of earlier ones: 1 for orthogonal columns, and 0 for dependent ones.
+	Independence float64
 }
 
 // Refit returns least squares on the given usable columns, which come most
 // important first: one that depends on earlier ones gets the coefficient 0. An
 // exact fit leaves out those that it does not need. If ctx ends, the result is
 // only as good as the start x, which has an entry for each column of the design.
-//
-// Independence is the least distance of a unit column from the span of the
-// earlier ones: 1 for orthogonal columns, and 0 for dependent ones.
-func (d *Design) Refit(ctx context.Context, team *parallel.Team, columns []int, x []float64) (s Solution, independence float64) {
+func (d *Design) Refit(ctx context.Context, team *parallel.Team, columns []int, x []float64) Solution {
 	w := &worker{Design: d, ctx: ctx, team: team, allowance: max(Thorough.work, Thorough.passes*d.passCost())}
-	f, factor := w.leastSquares(columns, make([]float64, len(columns)))
+	f, _ := w.leastSquares(columns, make([]float64, len(columns)))
 	if w.cancelled() {
 		start := fit{columns: columns, x: d.toUnit(columns, gather(x, columns))}
 		start.rss = squares(w.residual(start))
-		return d.solution(better(f, start)), 1
+		return d.solution(better(start, f))
 	}
-	return d.solution(w.trim(f)), factor.independence()
+	return d.solution(w.trim(f))
 }
 
 func (d *Design) toUnit(columns []int, coefficients []float64) []float64 {
@@ -61,6 +61,7 @@ func (d *Design) solution(f fit) Solution {
 	s := Solution{
 		Support: gather(f.columns, order), Coefficients: gather(f.x, order),
 		Intercept: d.Y.Mean, ResidualNorm: math.Sqrt(f.rss) * d.Y.Norm, Exact: f.rss <= d.exactBelow(),
+		Independence: 1 - f.overlap,
 	}
 	for i, j := range s.Support {
 		s.Coefficients[i] = d.toUser(j, s.Coefficients[i])

@@ -98,3 +98,16 @@ func (w *worker) combine(v []float64, a float64, columns []int, x []float64) []f
 	w.centre(v)
 	return v
 }
+
+// WorkBytes estimates the memory of a Design of the given shape and of a search
+// on it for k columns, where 0 stands for a k to be chosen.
+func WorkBytes(rows, cols, k int) int64 {
+	const atOnce = 4 // starts
+	m, n, size := int64(rows), int64(cols), int64(k)
+	if k == 0 {
+		size = min(m, n, maxDirect)
+	}
+	factored := min(2*size+4, n, maxDirect)
+	perStart := 4*m + 4*n + 3*factored*factored + min(size*n, maxEntries) + min(m*factored, maxEntries)
+	return 8 * (m + 5*n + min(n*n, maxEntries) + 2*min(m*n, maxEntries) + atOnce*perStart)
+}
