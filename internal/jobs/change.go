@@ -112,8 +112,8 @@ func (c *change) requeue(ctx context.Context) error {
 	if err := c.become(ctx, Queued); err != nil {
 		return err
 	}
-	ticket, err := c.s.issueTicket(ctx, c.tx, c.id, 1, time.UnixMicro(c.createdAt))
-	c.ticket = &ticket
+	id, err := c.s.issueTicket(ctx, c.tx, ticket{c.id, c.crashes == maxAttempts-1}, 1, time.UnixMicro(c.createdAt))
+	c.ticket = &id
 	return err
 }
 

@@ -19,7 +19,8 @@ const solveQueue = "solve"
 // ticket is the River job that stands in the queue for one of ours. It is used
 // once, so nothing that River later does for an old ticket can touch the job.
 type ticket struct {
-	Job string `json:"job"`
+	Job         string `json:"job"`
+	LastAttempt bool   `json:"last_attempt,omitempty"`
 }
 
 func (ticket) Kind() string { return "solve" }
@@ -55,8 +56,8 @@ func admitOverdue(_ context.Context, params *rivertype.JobInsertParams) error {
 
 // issueTicket queues a job behind those of its priority that came before since,
 // or behind all of them if since is zero.
-func (s *Service) issueTicket(ctx context.Context, tx *store.Tx, job string, priority int, since time.Time) (int64, error) {
-	inserted, err := s.river.InsertTx(ctx, tx.Tx, ticket{job}, &river.InsertOpts{Queue: solveQueue, Priority: priority, ScheduledAt: since})
+func (s *Service) issueTicket(ctx context.Context, tx *store.Tx, t ticket, priority int, since time.Time) (int64, error) {
+	inserted, err := s.river.InsertTx(ctx, tx.Tx, t, &river.InsertOpts{Queue: solveQueue, Priority: priority, ScheduledAt: since})
 	if err != nil {
 		return 0, err
 	}

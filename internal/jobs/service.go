@@ -79,6 +79,8 @@ type Service struct {
 
 	feeds feeds
 	runs  sync.Map // a *run for each lease that this node holds or is about to take
+	// lastAttempt is held while a job has its last attempt on this node.
+	lastAttempt sync.Mutex
 
 	// serving ends when Stop begins, and writing when Stop runs out of time.
 	serving, writing         context.Context

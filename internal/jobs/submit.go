@@ -119,7 +119,7 @@ func (s *Service) submit(ctx context.Context, owner string, r *wire.Request, onc
 
 // insert writes a new job's ticket, row and first event, and sets its CreatedAt.
 func (s *Service) insert(ctx context.Context, tx *store.Tx, owner string, job *wire.Job, webhook string, once Idempotency) error {
-	ticket, err := s.issueTicket(ctx, tx, job.ID, job.Priority, time.Time{})
+	ticketID, err := s.issueTicket(ctx, tx, ticket{Job: job.ID}, job.Priority, time.Time{})
 	if err != nil {
 		return err
 	}
@@ -129,7 +129,7 @@ func (s *Service) insert(ctx context.Context, tx *store.Tx, owner string, job *w
 		(id, owner, name, problem, solver, priority, idempotency_key, fingerprint, webhook, ticket, status, created_at, last_event)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, 'queued', now_us(), 1)
 		ON CONFLICT DO NOTHING RETURNING created_at`,
-		job.ID, owner, nullable(job.Name), job.Problem, job.Solver, job.Priority, key, fingerprint, nullable(webhook), ticket).Scan(&created)
+		job.ID, owner, nullable(job.Name), job.Problem, job.Solver, job.Priority, key, fingerprint, nullable(webhook), ticketID).Scan(&created)
 	if errors.Is(err, sql.ErrNoRows) {
 		return errKeyTaken
 	} else if err != nil {

@@ -46,6 +46,14 @@ type outcome struct {
 
 // work runs the job of a ticket. Its context ends when the server stops.
 func (s *Service) work(ctx context.Context, t *river.Job[ticket]) error {
+	// A job that kills the process takes its neighbours with it. Last attempts
+	// therefore never share a node, and a neighbour outlives the culprit.
+	if t.Args.LastAttempt {
+		if !s.lastAttempt.TryLock() {
+			return river.JobSnooze(s.beat())
+		}
+		defer s.lastAttempt.Unlock()
+	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	r := &run{s: s, id: t.Args.Job, lease: uuid.NewString(), log: s.logFor(t.Args.Job), stop: stop}

@@ -32,7 +32,7 @@ type Metrics struct {
 	// Webhooks counts attempts at delivery, by outcome.
 	Webhooks *prometheus.CounterVec
 
-	Running, Workers, Streams prometheus.Gauge
+	Running, Workers, Streams, RequestMemory prometheus.Gauge
 
 	QueueWait prometheus.Histogram
 	// SolveTime has the label problem.
@@ -66,20 +66,21 @@ func New(version string, pairings map[string][]string) *Metrics {
 			.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 3600}}
 	}
 	m := &Metrics{
-		registry:   registry,
-		Iterations: counters("fracopt_iterations_total", "Solver iterations.", "problem", "solver"),
-		Steps:      counters("fracopt_coordinate_steps_total", "Steps along one coordinate.", "problem", "solver"),
-		Submitted:  with.NewCounter(prometheus.CounterOpts{Name: "fracopt_jobs_submitted_total", Help: "Jobs accepted."}),
-		Rejected:   enumerated("fracopt_jobs_rejected_total", "Jobs refused for want of room.", "reason", "queue_full", "owner_limit"),
-		Ended:      enumerated("fracopt_jobs_total", "Jobs ended.", "status", "succeeded", "failed", "cancelled"),
-		Requeued:   enumerated("fracopt_jobs_requeued_total", "Running jobs put back in the queue.", "reason", "shutdown", "crash"),
-		Webhooks:   enumerated("fracopt_webhook_attempts_total", "Attempts to deliver a webhook.", "outcome", "delivered", "retried", "abandoned"),
-		Running:    gauge("fracopt_jobs_running", "Jobs running on this node."),
-		Workers:    gauge("fracopt_workers", "Jobs that this node can run at once."),
-		Streams:    gauge("fracopt_event_streams", "Event streams open on this node."),
-		QueueWait:  with.NewHistogram(seconds("fracopt_queue_wait_seconds", "Time from a job's submission to its first start.")),
-		SolveTime:  with.NewHistogramVec(seconds("fracopt_solve_seconds", "Time from the matrix being in memory to the result."), []string{"problem"}),
-		requests:   counters("fracopt_http_requests_total", "HTTP requests answered.", "method", "route", "code"),
+		registry:      registry,
+		Iterations:    counters("fracopt_iterations_total", "Solver iterations.", "problem", "solver"),
+		Steps:         counters("fracopt_coordinate_steps_total", "Steps along one coordinate.", "problem", "solver"),
+		Submitted:     with.NewCounter(prometheus.CounterOpts{Name: "fracopt_jobs_submitted_total", Help: "Jobs accepted."}),
+		Rejected:      enumerated("fracopt_jobs_rejected_total", "Jobs refused for want of room.", "reason", "queue_full", "owner_limit"),
+		Ended:         enumerated("fracopt_jobs_total", "Jobs ended.", "status", "succeeded", "failed", "cancelled"),
+		Requeued:      enumerated("fracopt_jobs_requeued_total", "Running jobs put back in the queue.", "reason", "shutdown", "crash"),
+		Webhooks:      enumerated("fracopt_webhook_attempts_total", "Attempts to deliver a webhook.", "outcome", "delivered", "retried", "abandoned"),
+		Running:       gauge("fracopt_jobs_running", "Jobs running on this node."),
+		Workers:       gauge("fracopt_workers", "Jobs that this node can run at once."),
+		Streams:       gauge("fracopt_event_streams", "Event streams open on this node."),
+		RequestMemory: gauge("fracopt_request_memory_bytes", "Memory held by JSON bodies being decoded."),
+		QueueWait:     with.NewHistogram(seconds("fracopt_queue_wait_seconds", "Time from a job's submission to its first start.")),
+		SolveTime:     with.NewHistogramVec(seconds("fracopt_solve_seconds", "Time from the matrix being in memory to the result."), []string{"problem"}),
+		requests:      counters("fracopt_http_requests_total", "HTTP requests answered.", "method", "route", "code"),
 		latency: with.NewHistogramVec(seconds("fracopt_http_request_duration_seconds", "Time to answer an HTTP request."),
 			[]string{"method", "route"}),
 	}

@@ -16,7 +16,7 @@ func (tx *Tx) Wake(queue string) { tx.Signal(queueTopic, queue) }
 // River returns the driver for a River client. The client's own notifications
 // are replaced by Tx.Wake, which needs no polling on SQLite and no second
 // listening connection on PostgreSQL. River calls these interfaces unstable, so
-// its version is pinned and TestWakeStartsAJob guards the seam.
+// its version is pinned and a test guards the seam.
 func (db *DB) River() riverdriver.Driver[*sql.Tx] { return riverDriver{db.river, db} }
 
 type riverDriver struct {
