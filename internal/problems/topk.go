@@ -1,0 +1,77 @@
+package problems
+
+import (
+	"context"
+	"math"
+
+	"github.com/fracopt/fracopt/internal/parallel"
+)
+
+// TopK is Weight times the sum of the K largest |x_j|.
+type TopK struct {
+	K      int
+	Weight float64
+}
+
+// Shape implements Denominator.
+func (*TopK) Shape() Shape { return Shape{Convex: true} }
+
+func (*TopK) degree() int { return 1 }
+
+func (d *TopK) track(_ context.Context, _ *parallel.Team, n int) denominatorTracker {
+	return &topK{weight: d.Weight, ranking: newRanking(n, d.K)}
+}
+
+// topK tracks a TopK. Along coordinate i, with t the k-th largest magnitude
+// among the others, g changes as weight·max(|x_i + η|, t).
+type topK struct {
+	weight float64
+	ranking
+}
+
+func (d *topK) value([]float64) float64 { return d.weight * d.recount() }
+
+func (d *topK) minimize(l *line) {
+	t, size := d.rival(l.i), math.Abs(l.x)
+	if l.x == 0 {
+		// Most steps leave a zero at zero: the ℓ1 term outweighs the pull of f,
+		// and beyond ±t the reward does not make up for the way there.
+		reward := l.lambda * d.weight
+		pull := math.Abs(l.a1) - l.l1
+		if pull <= 0 && (pull+reward <= 2*l.a2*t || (pull+reward)*(pull+reward) <= 4*l.a2*reward*t) {
+			return
+		}
+	}
+	if l.a2 == 0 {
+		l.limit()
+	}
+	now := max(size, t)
+	inner := piece{d0: d.weight * (t - now), lo: -t - l.x, hi: t - l.x}
+	above := piece{d0: d.weight * (l.x - now), d1: d.weight, lo: inner.hi, hi: math.Inf(1)}
+	below := piece{d0: d.weight * (-l.x - now), d1: -d.weight, lo: math.Inf(-1), hi: inner.lo}
+	l.offer(inner)
+	l.offer(above)
+	l.offer(below)
+}
+
+func (d *topK) slope(l *line) float64 { return d.subgradient(l.i, l.x) }
+
+func (d *topK) subgradient(i int, xi float64) float64 {
+	if !d.leads(i) {
+		return 0
+	}
+	return d.weight * sign(xi)
+}
+
+func (d *topK) move(l *line, to float64) float64 {
+	d.update(l.i, math.Abs(to))
+	return d.weight * d.sum
+}
+
+func (d *topK) gradient(dst, x []float64, free []int) {
+	for k, i := range free {
+		dst[k] = d.subgradient(i, x[i])
+	}
+}
+
+func (*topK) hessian(dst, _, _ []float64, _ []int) { clear(dst) }
