@@ -1,0 +1,118 @@
+package solvers
+
+import "math"
+
+const (
+	// smallShare is the share of active coordinates under which work on them alone is cheap.
+	smallShare = 0.25
+	// maxPause is the most iterations that a move which does not pay sits out.
+	maxPause = 32
+)
+
+// accelerator takes extra steps before each pass of a coordinate method: passes
+// over the active coordinates alone, Newton steps, and extrapolation. None can
+// raise F, and the pass over all coordinates still decides convergence.
+//
+// It weighs each move's fall in F against its cost, counted in passes over the
+// matrix and never by the clock, so that a run can be repeated exactly.
+type accelerator struct {
+	*coordinate
+	// passFall is what the last full pass gained; it is NaN before the first.
+	passFall float64
+	active   []int
+
+	newton                   newton
+	newtonPace, momentumPace pace
+	stride                   float64 // of extrapolation, in iterations
+	previous, ahead          []float64
+}
+
+// pace lets a move sit out twice as long each time it fails to pay.
+type pace struct {
+	pause, wait int
+}
+
+func (p *pace) due() bool {
+	p.wait--
+	return p.wait < 0
+}
+
+func (p *pace) record(paid bool) {
+	if p.pause = min(2*p.pause+1, maxPause); paid {
+		p.pause = 0
+	}
+	p.wait = p.pause
+}
+
+func newAccelerator(m *coordinate) *accelerator {
+	return &accelerator{coordinate: m, passFall: math.NaN(), newton: newton{run: m.run}, stride: 1, ahead: m.vector()}
+}
+
+// leap returns the number of coordinate steps that it took.
+func (a *accelerator) leap() (steps int) {
+	a.active = a.point.Active(a.active[:0])
+	share := float64(len(a.active)) / float64(a.problem.N())
+	first := math.IsNaN(a.passFall)
+	if share == 0 || (first && share > smallShare) {
+		return 0
+	}
+	if !first {
+		a.extrapolate(share)
+		if share <= 2*smallShare {
+			steps = a.workingSet(min(10, int(1/share)))
+		}
+	}
+	if a.newtonPace.due() {
+		before := a.point.Objective()
+		cost := a.newton.descend(a.ahead, a.passFall/before)
+		a.newtonPace.record(first || a.pays(before, cost))
+	}
+	return steps
+}
+
+func (a *accelerator) pays(before, cost float64) bool {
+	return before-a.point.Objective() > cost*a.passFall/2
+}
+
+// workingSet passes over the active coordinates while that gains much.
+func (a *accelerator) workingSet(passes int) (steps int) {
+	for range passes {
+		before := a.point.Objective()
+		for _, i := range a.active {
+			if a.stopped() {
+				return steps
+			}
+			a.point.Step(i, a.kind, a.theta)
+			steps++
+		}
+		if before-a.point.Objective() <= a.passFall/100 {
+			break
+		}
+	}
+	a.point.Settle()
+	return steps
+}
+
+// extrapolate goes on in the direction of the last iteration, with a stride
+// that doubles on success. It stops at zero where the ℓ1 term has a kink.
+func (a *accelerator) extrapolate(share float64) {
+	if a.previous == nil || !a.momentumPace.due() {
+		a.previous = append(a.previous[:0], a.point.X...)
+		return
+	}
+	for i, v := range a.point.X {
+		a.ahead[i] = v + a.stride*(v-a.previous[i])
+		if a.problem.L1 > 0 && a.ahead[i]*v <= 0 {
+			a.ahead[i] = 0
+		}
+	}
+	a.problem.Project(a.ahead)
+	copy(a.previous, a.point.X)
+	before := a.point.Objective()
+	if a.try(a.ahead) && !a.stalled(before) {
+		a.stride = min(2*a.stride, 4)
+	} else {
+		a.stride = max(a.stride/4, 0.5)
+	}
+	a.momentumPace.record(a.pays(before, share/2))
+}
