@@ -1,12 +1,27 @@
 package engine
 
-import "github.com/fracopt/fracopt/internal/matrix"
+import (
+	"context"
+
+	"github.com/fracopt/fracopt/internal/fault"
+	"github.com/fracopt/fracopt/internal/matrix"
+	"github.com/fracopt/fracopt/internal/solvers"
+)
 
 // Problem is a *SparseRecovery, an *LpEigen or a *Fractional. A nil pointer,
 // slice or matrix in any of them is a field that the user left out.
 type Problem interface {
 	// Type is the model's name in a request, such as "lp_eigen".
 	Type() string
+
+	// traits, defaultSolver and checkScalars read no matrix or vector.
+	traits() solvers.Traits
+	defaultSolver() string
+	checkScalars(faults *fault.Fields)
+	// check follows checkScalars, and solve follows check.
+	check(ctx context.Context, o Options) error
+	workBytes(o Options) int64
+	solve(r *run) (*Result, error)
 }
 
 // SparseRecovery asks for an x with K non-zeros such that Matrix·x ≈ Observations.

@@ -1,0 +1,176 @@
+package engine
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracopt/fracopt/internal/fault"
+	"github.com/fracopt/fracopt/internal/lp"
+	"github.com/fracopt/fracopt/internal/problems"
+	"github.com/fracopt/fracopt/internal/solvers"
+)
+
+// fractional is one solve of a Fractional.
+type fractional struct {
+	*run
+	model   *Fractional
+	problem *problems.Problem
+	// scale is the size of a plain start, against which growth is judged.
+	scale float64
+}
+
+func (p *Fractional) solve(r *run) (*Result, error) {
+	n, _ := p.variables(r.Start)
+	if n > factorAtOnce {
+		if err := p.checkForms(r.ctx, r.Team, n, true); err != nil {
+			return nil, err
+		}
+	}
+	problem, err := p.build(r.grace, n)
+	if err != nil {
+		return nil, errors.Join(r.ctx.Err(), err)
+	}
+	f := &fractional{run: r, model: p, problem: problem}
+	solve := f.solve
+	if r.solver == "ccta" {
+		solve = f.solveLinear
+	}
+	result, err := solve()
+	if err != nil {
+		return nil, explainFractional(err)
+	}
+	result.ColumnNames = p.Numerator.ColumnNames
+	return result, nil
+}
+
+// solveLinear runs ccta, whose optimal vertex is its own certificate.
+func (f *fractional) solveLinear() (*Result, error) {
+	start, err := solvers.FeasibleStart(f.ctx, f.problem)
+	if errors.Is(err, solvers.ErrDenominator) {
+		return nil, fault.At("/problem/denominator", "the denominator is not positive on the whole feasible set; add bounds or constraints that keep it above 0")
+	}
+	if err != nil {
+		return nil, err
+	}
+	end, err := f.descend(f.problem, start, descent{})
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{X: end.Point.X, Objective: end.Point.Objective(), Iterations: end.Iterations, StopReason: string(end.Stop)}
+	if end.Stop == solvers.Converged {
+		result.Certificate = Certificate{CoordinateWise: true, BestCoordinateGain: new(0.0)}
+		result.Certificate.bound(result.Objective, result.Objective)
+	}
+	return result, nil
+}
+
+func (f *fractional) solve() (*Result, error) {
+	start, err := f.start()
+	if err != nil {
+		return nil, err
+	}
+	var d descent
+	if f.Resume != nil {
+		start, d.first = f.Resume.X, f.Resume.Iteration
+	}
+	end, err := f.descend(f.problem, start, d)
+	if err = f.judge(end, err); err != nil {
+		return nil, err
+	}
+	if end.Stop != solvers.Converged && f.grown(end.Point.X, 1e3) {
+		f.warn("runaway", "x has grown to %.3g and may be on its way to infinity; if so, bound it with lower and upper", largest(end.Point.X))
+	}
+	result := f.resultOf(end)
+	lower, known := f.problem.Floor, f.problem.Floor > 0
+	if result.Objective <= end.Point.Noise() {
+		known = true
+	} else if f.problem.Denominator.Shape().Concave {
+		if lower, known, err = f.concaveMinimum(end.Point); err != nil {
+			return nil, err
+		}
+	}
+	if known {
+		result.Certificate.bound(result.Objective, lower)
+	}
+	return result, nil
+}
+
+// concaveMinimum returns the minimum under a concave g, where every critical
+// point is global. It does not trust the solver's stop, which a slow method
+// reaches early, but takes Newton steps until only rounding is left.
+func (f *fractional) concaveMinimum(from *problems.Point) (lower float64, known bool, err error) {
+	end, err := f.explore(f.problem, from.X, 200, 1e-15)
+	if err = f.judge(end, err); err != nil || end.Stop != solvers.Converged {
+		return 0, false, err
+	}
+	return max(0, end.Point.Objective()-16*end.Point.Noise()), true, nil
+}
+
+// explore runs the strongest method quietly, for a purpose of the engine's own.
+func (f *fractional) explore(p *problems.Problem, x []float64, iterations int, tolerance float64) (solvers.Result, error) {
+	return solvers.Minimize(f.ctx, p, x, solvers.Settings{
+		Method: "raw_cd", Accelerate: true, Tolerance: tolerance, MaxIterations: iterations, Team: f.Team,
+	})
+}
+
+// judge adds ErrUnbounded to the errors of a run. A large x may be just a matter
+// of units, so it tries further out: from beyond a true minimum, descent comes back.
+func (f *fractional) judge(end solvers.Result, err error) error {
+	if !f.grown(end.Point.X, 1e6) || (err != nil && !errors.Is(err, solvers.ErrOverflow)) {
+		return err
+	}
+	size, objective := largest(end.Point.X), end.Point.Objective()
+	if err != nil || size > 1e100 {
+		return solvers.ErrUnbounded
+	}
+	beyond := slices.Clone(end.Point.X)
+	floats.Scale(4, beyond)
+	again, err := f.explore(f.problem, beyond, 20, 1e-12)
+	noWorse := again.Point.Objective() <= objective*(1+1e-9)+again.Point.Noise()
+	if errors.Is(err, solvers.ErrOverflow) ||
+		(err == nil && f.ctx.Err() == nil && noWorse && !f.fitsExactly(end.Point) && f.outward(again.Point.X) > 2*size) {
+		return solvers.ErrUnbounded
+	}
+	return nil
+}
+
+// fitsExactly reports whether the numerator is 0 to rounding: a true minimum, however far out.
+func (f *fractional) fitsExactly(at *problems.Point) bool {
+	numerator, _ := at.Parts()
+	y := f.model.Numerator.Observations
+	return numerator <= 1e-24*floats.Dot(y, y)
+}
+
+func (f *fractional) grown(x []float64, factor float64) bool {
+	return !f.problem.Homogeneous && !(f.outward(x) <= factor*f.scale)
+}
+
+// outward returns the largest |x_i| that no bound stops from growing.
+func (f *fractional) outward(x []float64) (size float64) {
+	for i, v := range x {
+		if (v > 0 && math.IsInf(f.problem.Upper[i], 0)) || (v < 0 && math.IsInf(f.problem.Lower[i], 0)) {
+			size = max(size, math.Abs(v))
+		}
+	}
+	return size
+}
+
+func largest(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }
+
+func explainFractional(err error) error {
+	switch {
+	case errors.Is(err, solvers.ErrNegative):
+		return fault.At("/problem/numerator", "the numerator is negative at some x within the bounds, and these solvers need it to be 0 or more; "+
+			"raise its constant or tighten the bounds, or use ccta if both parts are affine")
+	case errors.Is(err, solvers.ErrUnbounded):
+		return fault.At("/problem", "the problem is unbounded and has no minimiser: %v; bound x with lower and upper", err)
+	case errors.Is(err, solvers.ErrInfeasible):
+		return fault.At("/problem/constraints", "the problem is infeasible: no x meets all the constraints and bounds")
+	case errors.Is(err, lp.ErrIllConditioned):
+		return fault.At("/problem/constraints", "the constraints are too ill-conditioned to be met accurately; rescale them")
+	}
+	return explain(err)
+}

@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracopt/fracopt/internal/fault"
+	"github.com/fracopt/fracopt/internal/matrix"
+	"github.com/fracopt/fracopt/internal/problems"
+	"github.com/fracopt/fracopt/internal/solvers"
+)
+
+const (
+	// searchBatch is how many starts run at once. It is fixed, so the answer does not depend on the threads.
+	searchBatch = 4
+	// probeIterations is how long a start is followed, and a problem probed for faults.
+	probeIterations = 30
+)
+
+// start returns the first point. On the way it looks for the faults that a slow
+// solver would find only at its time limit, or not at all.
+func (f *fractional) start() ([]float64, error) {
+	x, err := f.plainStart()
+	if err != nil {
+		return nil, err
+	}
+	f.scale = max(1, largest(x))
+	if f.Resume != nil {
+		return x, nil
+	}
+	if f.problem.Denominator.Shape().Concave {
+		// Any start leads to the global minimum, if there is one.
+		if !slices.ContainsFunc(slices.Concat(f.problem.Lower, f.problem.Upper), func(b float64) bool { return math.IsInf(b, 0) }) {
+			return x, nil
+		}
+		return x, f.judge(f.explore(f.problem, x, probeIterations, 1e-12))
+	}
+	auto := f.Start == nil && !f.RandomStart
+	if !auto && !f.model.mayBeNegative() {
+		return x, nil
+	}
+	lowest, err := f.explore(f.problem.NumeratorOnly(), x, probeIterations, 1e-10)
+	if errors.Is(err, solvers.ErrNegative) && f.model.Denominator.Constant < 0 {
+		// It may be negative only where g is too. The descent finds out.
+		err = nil
+	}
+	if err != nil || !auto {
+		return x, err
+	}
+	return f.search(x, lowest.Point.X)
+}
+
+// plainStart returns the user's start, a random one or 0, moved to where g > 0.
+func (f *fractional) plainStart() ([]float64, error) {
+	if f.Start != nil {
+		return f.Start, nil
+	}
+	n := f.problem.N()
+	candidates := [][]float64{make([]float64, n), broadcast(nil, n, 1), f.gaussian(n, 1, 0), broadcast(nil, n, -1)}
+	if f.RandomStart {
+		candidates[0], candidates[2] = candidates[2], candidates[0]
+	}
+	at := f.problem.NewPoint(f.ctx, f.Team)
+	for _, x := range candidates {
+		if f.climb(at, x) {
+			return at.X, nil
+		}
+	}
+	if err := f.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return nil, fault.At("/problem/denominator", "the denominator is not positive at any x that was found within the bounds; "+
+		"if there is such an x, give it as solver.init")
+}
+
+// climb moves at to x, and then uphill on g until that is positive.
+func (f *fractional) climb(at *problems.Point, x []float64) bool {
+	height := func(x []float64) float64 {
+		f.problem.Project(x)
+		at.Reset(x)
+		_, g := at.Parts()
+		return g
+	}
+	g := height(x)
+	if concave, ok := f.problem.Denominator.(*problems.Concave); ok && concave.P != nil && g <= 0 {
+		return height(f.summit(concave, x)) > 0
+	}
+	slope, next := make([]float64, len(x)), make([]float64, len(x))
+	at.Subgradient(slope)
+	step := max(1, -2*g) / floats.Dot(slope, slope)
+	for tries := 0; g <= 0 && tries < 200 && step < math.Inf(1) && f.ctx.Err() == nil; tries++ {
+		higher := height(floats.AddScaledTo(next, x, step, slope))
+		if !(higher > g) {
+			step /= 4
+			continue
+		}
+		g, step = higher, 2*step
+		copy(x, next)
+		at.Subgradient(slope)
+	}
+	return g > 0 && !math.IsInf(g, 0)
+}
+
+// summit minimises −g for a concave quadratic g. The solver stops as soon as
+// that is negative, which is all that is wanted here.
+func (f *fractional) summit(g *problems.Concave, x []float64) []float64 {
+	falling := problems.Linear{Coefficients: slices.Clone(g.Linear.Coefficients), Constant: -g.Linear.Constant}
+	floats.Scale(-1, falling.Coefficients)
+	terms := []problems.Term{&problems.Quadratic{Q: g.P}, &falling}
+	end, _ := f.explore(problems.New(terms, 0, f.problem.Lower, f.problem.Upper, g).NumeratorOnly(), x, 200, 1e-12)
+	return end.Point.X
+}
+
+// search follows several starts under a convex g, which has many local minima:
+// the plain one, the numerator's minimiser, and random points around that.
+func (f *fractional) search(plain, lowest []float64) ([]float64, error) {
+	best := solvers.Result{Point: f.problem.NewPoint(f.ctx, f.Team)}
+	best.Point.Reset(plain)
+	for first := 0; first < f.searchStarts() && best.Point.Objective() > f.problem.Floor && f.ctx.Err() == nil; first += searchBatch {
+		var ends [searchBatch]solvers.Result
+		var errs [searchBatch]error
+		f.Team.For(searchBatch, func(k int) {
+			ends[k], errs[k] = f.explore(f.problem, f.candidate(first+k, plain, lowest), probeIterations, 1e-8)
+		})
+		for k, end := range ends {
+			if !errors.Is(errs[k], solvers.ErrDenominator) && errs[k] != nil {
+				return nil, f.judge(end, errs[k])
+			}
+			if end.Point.Objective() < best.Point.Objective() {
+				best = end
+			}
+		}
+		f.searched(Search{Stage: "multistart", Starts: first + searchBatch, Objective: new(best.Point.Objective())})
+	}
+	return best.Point.X, f.judge(best, nil)
+}
+
+func (f *fractional) candidate(k int, plain, lowest []float64) []float64 {
+	if k < 2 {
+		return [][]float64{lowest, plain}[k]
+	}
+	spread := [...]float64{1, 10, 0.1}[k%3]
+	if size := largest(lowest); size > 0 {
+		spread *= size
+	}
+	x := f.gaussian(len(plain), 1, k)
+	for i, v := range x {
+		x[i] = lowest[i] + spread*v
+		if room := f.problem.Upper[i] - f.problem.Lower[i]; k%2 == 0 && !math.IsInf(room, 0) {
+			x[i] = f.problem.Lower[i] + room*(1+math.Erf(v/math.Sqrt2))/2
+		}
+	}
+	return x
+}
+
+// searchStarts allows fewer starts the larger the problem is.
+func (f *fractional) searchStarts() int {
+	work := 100 * f.problem.N()
+	for _, a := range []matrix.Matrix{f.model.Numerator.Matrix, f.model.Numerator.Quadratic, f.model.Denominator.Matrix} {
+		if a != nil {
+			work += a.Stored()
+		}
+	}
+	most := map[Effort]int{Quick: 4, Standard: 32, Thorough: 256}[f.Effort]
+	return max(1, min(most, most*500_000/work))
+}
