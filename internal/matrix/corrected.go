@@ -30,7 +30,11 @@ func (c *Corrected) Column(j int) Column {
 }
 
 func (c *Corrected) addColumn(dst []float64, j int) {
-	c.Base.Column(j).AddTo(1, dst)
+	if base, ok := c.Base.(*Corrected); ok {
+		base.addColumn(dst, j)
+	} else {
+		c.Base.Column(j).AddTo(1, dst)
+	}
 	for l := range c.U.Cols {
 		kernel.Axpy(-c.V.Col(l)[j], c.U.Col(l), dst)
 	}
