@@ -25,12 +25,12 @@ func Axpy4(a [4]float64, x [4][]float64, y []float64) {
 	active.axpy4(a, x, y)
 }
 
-// Tile adds A·Bᵀ to the TileRows×TileCols block whose columns start stride apart
-// in c. a and b hold equally many columns, of TileRows and of TileCols entries.
-func Tile(a, b, c []float64, stride int) {
+// Tile adds A·Bᵀ to C. A is TileRows×d and C is TileRows×TileCols, with columns
+// that start aStride and cStride apart; b holds the d columns of B with no gaps.
+func Tile(a, b, c []float64, aStride, cStride int) {
 	if depth := len(b) / TileCols; depth > 0 {
-		_ = c[stride]
-		active.tile(first(a, depth*TileRows), b[:depth*TileCols], first(c, (TileCols-1)*stride+TileRows), stride)
+		a, c = first(a, (depth-1)*aStride+TileRows), first(c, (TileCols-1)*cStride+TileRows)
+		active.tile(a, b[:depth*TileCols], c, aStride, cStride)
 	}
 }
 

@@ -9,7 +9,7 @@ package kernel
 
 //go:generate go run -C gen . -pkg kernel -out ../simd_amd64.s -stubs ../simd_amd64.go
 
-// path is one implementation of the dense kernels. It need not check lengths.
+// path is one implementation of the vectorised kernels. It need not check lengths.
 type path struct {
 	name        string
 	dot         func(x, y []float64) float64
@@ -20,7 +20,9 @@ type path struct {
 	dot4        func(x [4][]float64, y []float64) [4]float64
 	dot4x4      func(x, y [4][]float64) [16]float64
 	axpy4       func(a [4]float64, x [4][]float64, y []float64)
-	tile        func(a, b, c []float64, stride int)
+	tile        func(a, b, c []float64, aStride, cStride int)
+	sparseDot8  func(index []int32, x []float64, y [][8]float64) [8]float64
+	sparseAxpy8 func(a *[8]float64, index []int32, x []float64, y [][8]float64)
 }
 
 // active is the fastest path that this processor runs.

@@ -128,16 +128,24 @@ func TestTile(t *testing.T) {
 		random := rand.New(rand.NewPCG(3, 4))
 		for depth := range 20 {
 			stride := TileRows + depth
-			a, b, c := integers(random, depth*TileRows), integers(random, depth*TileCols), integers(random, (TileCols+1)*stride)
+			a, b, c := integers(random, depth*(stride+1)), integers(random, depth*TileCols), integers(random, (TileCols+1)*stride)
 			want := slices.Clone(c)
 			for at, factor := range b {
 				column := want[depth+at%TileCols*stride:]
-				copy(column, plus(column, factor, a[at/TileCols*TileRows:][:TileRows]))
+				copy(column, plus(column, factor, a[at/TileCols*(stride+1):][:TileRows]))
 			}
-			Tile(a, b, c[depth:], stride)
+			Tile(a, b, c[depth:], stride+1, stride)
 			expect(t, "Tile", c, want)
 		}
 	})
+}
+
+func lane(rows [][8]float64, l int) []float64 {
+	v := make([]float64, len(rows))
+	for i := range rows {
+		v[i] = rows[i][l]
+	}
+	return v
 }
 
 func TestSparseKernels(t *testing.T) {
@@ -152,6 +160,18 @@ func TestSparseKernels(t *testing.T) {
 		}
 		expect(t, "SparseDot", list(SparseDot(index, x, y)), list(sum(full, y)))
 		expect(t, "SparseMoments", list(SparseMoments(index, x, y)), momentsOf(full, y))
+
+		a, rows := [8]float64(integers(random, 8)), make([][8]float64, len(y))
+		for i := range rows {
+			rows[i] = [8]float64(integers(random, 8))
+		}
+		before, sums := slices.Clone(rows), SparseDot8(index, x, rows)
+		SparseAxpy8(&a, index, x, rows)
+		for l := range a {
+			expect(t, "SparseDot8", sums[l:l+1], list(sum(full, lane(before, l))))
+			expect(t, "SparseAxpy8", lane(rows, l), plus(lane(before, l), a[l], full))
+		}
+
 		want := plus(y, 3, full)
 		SparseAxpy(3, index, x, y)
 		expect(t, "SparseAxpy", y, want)
@@ -171,9 +191,11 @@ func TestShortVectorsPanic(t *testing.T) {
 		"Dot4":          func() { Dot4(four, long) },
 		"Dot4x4":        func() { Dot4x4(four, four) },
 		"Axpy4":         func() { Axpy4([4]float64{}, four, long) },
-		"Tile":          func() { Tile(make([]float64, TileRows), long, make([]float64, 100), TileRows) },
+		"Tile":          func() { Tile(make([]float64, TileRows), long, make([]float64, 100), TileRows, TileRows) },
 		"SparseDot":     func() { SparseDot([]int32{7}, long, short) },
 		"SparseAxpy":    func() { SparseAxpy(1, []int32{7}, long, short) },
+		"SparseDot8":    func() { SparseDot8([]int32{7}, long, make([][8]float64, 7)) },
+		"SparseAxpy8":   func() { SparseAxpy8(new([8]float64), []int32{7}, long, make([][8]float64, 7)) },
 		"SparseMoments": func() { SparseMoments([]int32{7}, long, short) },
 	} {
 		t.Run(name, func(t *testing.T) {

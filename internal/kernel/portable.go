@@ -3,7 +3,10 @@ package kernel
 // portable runs on every processor. Its loops keep several sums going, so that
 // no addition waits for the one before.
 func portable() path {
-	return path{"Go", dotGo, axpyGo, axpyDotGo, momentsGo, axpyMomentsGo, dot4Go, dot4x4Go, axpy4Go, tileGo}
+	return path{
+		"Go", dotGo, axpyGo, axpyDotGo, momentsGo, axpyMomentsGo,
+		dot4Go, dot4x4Go, axpy4Go, tileGo, sparseDot8Go, sparseAxpy8Go,
+	}
 }
 
 func dotGo(x, y []float64) float64 {
@@ -75,18 +78,34 @@ func axpy4Go(a [4]float64, x [4][]float64, y []float64) {
 	}
 }
 
-func tileGo(a, b, c []float64, stride int) {
+func tileGo(a, b, c []float64, aStride, cStride int) {
 	for j := 0; j < TileCols; j += 2 {
 		for i := 0; i < TileRows; i += 4 {
 			var s0, s1, s2, s3, t0, t1, t2, t3 float64
 			for p := range len(b) / TileCols {
-				u, v := (*[4]float64)(a[p*TileRows+i:]), (*[2]float64)(b[p*TileCols+j:])
+				u, v := (*[4]float64)(a[p*aStride+i:]), (*[2]float64)(b[p*TileCols+j:])
 				s0, s1, s2, s3 = s0+u[0]*v[0], s1+u[1]*v[0], s2+u[2]*v[0], s3+u[3]*v[0]
 				t0, t1, t2, t3 = t0+u[0]*v[1], t1+u[1]*v[1], t2+u[2]*v[1], t3+u[3]*v[1]
 			}
-			s, t := c[j*stride+i:], c[(j+1)*stride+i:]
+			s, t := c[j*cStride+i:], c[(j+1)*cStride+i:]
 			s[0], s[1], s[2], s[3] = s[0]+s0, s[1]+s1, s[2]+s2, s[3]+s3
 			t[0], t[1], t[2], t[3] = t[0]+t0, t[1]+t1, t[2]+t2, t[3]+t3
 		}
+	}
+}
+
+func sparseDot8Go(index []int32, x []float64, y [][8]float64) [8]float64 {
+	var s0, s1, s2, s3, s4, s5, s6, s7 float64
+	for k, i := range index {
+		v, row := x[k], &y[i]
+		s0, s1, s2, s3 = s0+v*row[0], s1+v*row[1], s2+v*row[2], s3+v*row[3]
+		s4, s5, s6, s7 = s4+v*row[4], s5+v*row[5], s6+v*row[6], s7+v*row[7]
+	}
+	return [8]float64{s0, s1, s2, s3, s4, s5, s6, s7}
+}
+
+func sparseAxpy8Go(a *[8]float64, index []int32, x []float64, y [][8]float64) {
+	for k, i := range index {
+		axpyGo(x[k], a[:], y[i][:])
 	}
 }

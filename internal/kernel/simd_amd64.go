@@ -29,7 +29,13 @@ func dot4AVX2(x [4][]float64, y []float64) [4]float64
 func dot4x4AVX2(x [4][]float64, y [4][]float64) [16]float64
 
 //go:noescape
-func tileAVX2(a []float64, b []float64, c []float64, stride int)
+func tileAVX2(a []float64, b []float64, c []float64, aStride int, cStride int)
+
+//go:noescape
+func sparseDot8AVX2(index []int32, x []float64, y [][8]float64) [8]float64
+
+//go:noescape
+func sparseAxpy8AVX2(a *[8]float64, index []int32, x []float64, y [][8]float64)
 
 //go:noescape
 func axpyAVX512(a float64, x []float64, y []float64)
@@ -56,4 +62,10 @@ func dot4AVX512(x [4][]float64, y []float64) [4]float64
 func dot4x4AVX512(x [4][]float64, y [4][]float64) [16]float64
 
 //go:noescape
-func tileAVX512(a []float64, b []float64, c []float64, stride int)
+func tileAVX512(a []float64, b []float64, c []float64, aStride int, cStride int)
+
+//go:noescape
+func sparseDot8AVX512(index []int32, x []float64, y [][8]float64) [8]float64
+
+//go:noescape
+func sparseAxpy8AVX512(a *[8]float64, index []int32, x []float64, y [][8]float64)

@@ -786,10 +786,10 @@ entries2_done:
 	VZEROUPPER
 	RET
 
-// func tileAVX2(a []float64, b []float64, c []float64, stride int)
+// func tileAVX2(a []float64, b []float64, c []float64, aStride int, cStride int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileAVX2(SB), NOSPLIT, $0-80
-	MOVQ       stride+72(FP), AX
+TEXT ·tileAVX2(SB), NOSPLIT, $0-88
+	MOVQ       cStride+80(FP), AX
 	MOVQ       c_base+48(FP), CX
 	PREFETCHT0 (CX)
 	PREFETCHT0 32(CX)
@@ -810,6 +810,7 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-80
 	MOVQ       a_base+0(FP), CX
 	MOVQ       b_base+24(FP), DX
 	MOVQ       b_len+32(FP), BX
+	MOVQ       aStride+72(FP), SI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -825,8 +826,10 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-80
 
 terms_0_0:
 	VMOVUPD      (CX), Y12
+	PREFETCHT0   384(CX)
 	VMOVUPD      32(CX), Y13
 	VMOVUPD      64(CX), Y14
+	PREFETCHT0   448(CX)
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y12, Y15, Y0
 	VFMADD231PD  Y13, Y15, Y1
@@ -843,7 +846,7 @@ terms_0_0:
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         $0x000000c0, CX
+	LEAQ         (CX)(SI*8), CX
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, BX
 	JG           terms_0_0
@@ -896,6 +899,7 @@ terms_0_0:
 	MOVQ         a_base+0(FP), CX
 	MOVQ         b_base+24(FP), DX
 	MOVQ         b_len+32(FP), BX
+	MOVQ         aStride+72(FP), SI
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -912,6 +916,7 @@ terms_0_0:
 terms_12_0:
 	VMOVUPD      96(CX), Y12
 	VMOVUPD      128(CX), Y13
+	PREFETCHT0   512(CX)
 	VMOVUPD      160(CX), Y14
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -929,7 +934,7 @@ terms_12_0:
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         $0x000000c0, CX
+	LEAQ         (CX)(SI*8), CX
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, BX
 	JG           terms_12_0
@@ -986,6 +991,7 @@ terms_12_0:
 	MOVQ         a_base+0(FP), CX
 	MOVQ         b_base+24(FP), DX
 	MOVQ         b_len+32(FP), BX
+	MOVQ         aStride+72(FP), SI
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -1019,7 +1025,7 @@ terms_0_4:
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         $0x000000c0, CX
+	LEAQ         (CX)(SI*8), CX
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, BX
 	JG           terms_0_4
@@ -1080,6 +1086,7 @@ terms_0_4:
 	MOVQ         a_base+0(FP), CX
 	MOVQ         b_base+24(FP), DX
 	MOVQ         b_len+32(FP), BX
+	MOVQ         aStride+72(FP), SI
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -1113,7 +1120,7 @@ terms_12_4:
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         $0x000000c0, CX
+	LEAQ         (CX)(SI*8), CX
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, BX
 	JG           terms_12_4
@@ -1150,6 +1157,159 @@ terms_12_4:
 	VADDPD       160(CX), Y11, Y11
 	VMOVUPD      Y11, 160(CX)
 	LEAQ         (CX)(AX*8), CX
+	VZEROUPPER
+	RET
+
+// func sparseDot8AVX2(index []int32, x []float64, y [][8]float64) [8]float64
+// Requires: AVX, FMA3
+TEXT ·sparseDot8AVX2(SB), NOSPLIT, $0-136
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   index_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   y_base+48(FP), DX
+	MOVQ   index_len+8(FP), BX
+	CMPQ   BX, $0x00000004
+	JL     entries_by4_done
+
+entries_by4:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Y8
+	VFMADD231PD  (DX)(SI*1), Y8, Y0
+	VFMADD231PD  32(DX)(SI*1), Y8, Y4
+	MOVLQSX      4(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 8(CX), Y8
+	VFMADD231PD  (DX)(SI*1), Y8, Y1
+	VFMADD231PD  32(DX)(SI*1), Y8, Y5
+	MOVLQSX      8(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 16(CX), Y8
+	VFMADD231PD  (DX)(SI*1), Y8, Y2
+	VFMADD231PD  32(DX)(SI*1), Y8, Y6
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 24(CX), Y8
+	VFMADD231PD  (DX)(SI*1), Y8, Y3
+	VFMADD231PD  32(DX)(SI*1), Y8, Y7
+	ADDQ         $0x00000010, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Y8
+	VFMADD231PD  (DX)(SI*1), Y8, Y0
+	VFMADD231PD  32(DX)(SI*1), Y8, Y4
+	ADDQ         $0x00000004, AX
+	ADDQ         $0x00000008, CX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          entries_by1
+
+entries_by1_done:
+	VADDPD  Y1, Y0, Y0
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y0, Y0
+	VMOVUPD Y0, ret_0+72(FP)
+	VADDPD  Y5, Y4, Y4
+	VADDPD  Y6, Y4, Y4
+	VADDPD  Y7, Y4, Y4
+	VMOVUPD Y4, ret_4+104(FP)
+	VZEROUPPER
+	RET
+
+// func sparseAxpy8AVX2(a *[8]float64, index []int32, x []float64, y [][8]float64)
+// Requires: AVX, FMA3
+TEXT ·sparseAxpy8AVX2(SB), NOSPLIT, $0-80
+	MOVQ    a+0(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVQ    index_base+8(FP), AX
+	MOVQ    x_base+32(FP), CX
+	MOVQ    y_base+56(FP), DX
+	MOVQ    index_len+16(FP), BX
+	CMPQ    BX, $0x00000004
+	JL      entries_by4_done
+
+entries_by4:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Y2
+	VMOVUPD      (DX)(SI*1), Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VMOVUPD      Y3, (DX)(SI*1)
+	VMOVUPD      32(DX)(SI*1), Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMOVUPD      Y3, 32(DX)(SI*1)
+	MOVLQSX      4(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 8(CX), Y2
+	VMOVUPD      (DX)(SI*1), Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VMOVUPD      Y3, (DX)(SI*1)
+	VMOVUPD      32(DX)(SI*1), Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMOVUPD      Y3, 32(DX)(SI*1)
+	MOVLQSX      8(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 16(CX), Y2
+	VMOVUPD      (DX)(SI*1), Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VMOVUPD      Y3, (DX)(SI*1)
+	VMOVUPD      32(DX)(SI*1), Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMOVUPD      Y3, 32(DX)(SI*1)
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 24(CX), Y2
+	VMOVUPD      (DX)(SI*1), Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VMOVUPD      Y3, (DX)(SI*1)
+	VMOVUPD      32(DX)(SI*1), Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMOVUPD      Y3, 32(DX)(SI*1)
+	ADDQ         $0x00000010, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Y2
+	VMOVUPD      (DX)(SI*1), Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VMOVUPD      Y3, (DX)(SI*1)
+	VMOVUPD      32(DX)(SI*1), Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMOVUPD      Y3, 32(DX)(SI*1)
+	ADDQ         $0x00000004, AX
+	ADDQ         $0x00000008, CX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          entries_by1
+
+entries_by1_done:
 	VZEROUPPER
 	RET
 
@@ -1948,10 +2108,10 @@ entries0_done:
 	VZEROUPPER
 	RET
 
-// func tileAVX512(a []float64, b []float64, c []float64, stride int)
+// func tileAVX512(a []float64, b []float64, c []float64, aStride int, cStride int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tileAVX512(SB), NOSPLIT, $0-80
-	MOVQ       stride+72(FP), AX
+TEXT ·tileAVX512(SB), NOSPLIT, $0-88
+	MOVQ       cStride+80(FP), AX
 	MOVQ       c_base+48(FP), CX
 	PREFETCHT0 (CX)
 	PREFETCHT0 64(CX)
@@ -1988,6 +2148,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-80
 	MOVQ       a_base+0(FP), CX
 	MOVQ       b_base+24(FP), DX
 	MOVQ       b_len+32(FP), BX
+	MOVQ       aStride+72(FP), SI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -2015,8 +2176,11 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-80
 
 terms_0_0:
 	VMOVUPD      (CX), Z24
+	PREFETCHT0   384(CX)
 	VMOVUPD      64(CX), Z25
+	PREFETCHT0   448(CX)
 	VMOVUPD      128(CX), Z26
+	PREFETCHT0   512(CX)
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
 	VFMADD231PD  Z25, Z27, Z1
@@ -2049,7 +2213,7 @@ terms_0_0:
 	VFMADD231PD  Z24, Z27, Z21
 	VFMADD231PD  Z25, Z27, Z22
 	VFMADD231PD  Z26, Z27, Z23
-	ADDQ         $0x000000c0, CX
+	LEAQ         (CX)(SI*8), CX
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, BX
 	JG           terms_0_0
@@ -2110,5 +2274,129 @@ terms_0_0:
 	VADDPD       128(CX), Z23, Z23
 	VMOVUPD      Z23, 128(CX)
 	LEAQ         (CX)(AX*8), CX
+	VZEROUPPER
+	RET
+
+// func sparseDot8AVX512(index []int32, x []float64, y [][8]float64) [8]float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sparseDot8AVX512(SB), NOSPLIT, $0-136
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   index_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   y_base+48(FP), DX
+	MOVQ   index_len+8(FP), BX
+	CMPQ   BX, $0x00000004
+	JL     entries_by4_done
+
+entries_by4:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  (DX)(SI*1), Z4, Z0
+	MOVLQSX      4(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 8(CX), Z4
+	VFMADD231PD  (DX)(SI*1), Z4, Z1
+	MOVLQSX      8(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 16(CX), Z4
+	VFMADD231PD  (DX)(SI*1), Z4, Z2
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 24(CX), Z4
+	VFMADD231PD  (DX)(SI*1), Z4, Z3
+	ADDQ         $0x00000010, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  (DX)(SI*1), Z4, Z0
+	ADDQ         $0x00000004, AX
+	ADDQ         $0x00000008, CX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          entries_by1
+
+entries_by1_done:
+	VADDPD  Z1, Z0, Z0
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z3, Z0, Z0
+	VMOVUPD Z0, ret_0+72(FP)
+	VZEROUPPER
+	RET
+
+// func sparseAxpy8AVX512(a *[8]float64, index []int32, x []float64, y [][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·sparseAxpy8AVX512(SB), NOSPLIT, $0-80
+	MOVQ    a+0(FP), AX
+	VMOVUPD (AX), Z0
+	MOVQ    index_base+8(FP), AX
+	MOVQ    x_base+32(FP), CX
+	MOVQ    y_base+56(FP), DX
+	MOVQ    index_len+16(FP), BX
+	CMPQ    BX, $0x00000004
+	JL      entries_by4_done
+
+entries_by4:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Z1
+	VMOVUPD      (DX)(SI*1), Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, (DX)(SI*1)
+	MOVLQSX      4(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 8(CX), Z1
+	VMOVUPD      (DX)(SI*1), Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, (DX)(SI*1)
+	MOVLQSX      8(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 16(CX), Z1
+	VMOVUPD      (DX)(SI*1), Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, (DX)(SI*1)
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD 24(CX), Z1
+	VMOVUPD      (DX)(SI*1), Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, (DX)(SI*1)
+	ADDQ         $0x00000010, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX      (AX), SI
+	SHLQ         $0x06, SI
+	VBROADCASTSD (CX), Z1
+	VMOVUPD      (DX)(SI*1), Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, (DX)(SI*1)
+	ADDQ         $0x00000004, AX
+	ADDQ         $0x00000008, CX
+	SUBQ         $0x00000001, BX
+	CMPQ         BX, $0x00000001
+	JGE          entries_by1
+
+entries_by1_done:
 	VZEROUPPER
 	RET

@@ -44,13 +44,30 @@ func SparseMoments(index []int32, x, z []float64) (z3x, z2x2, zx3 float64) {
 	return z3x, z2x2, zx3
 }
 
+// SparseDot8 is SparseDot with eight vectors at once, which y holds side by side:
+// an entry of x then costs one cache line instead of eight.
+func SparseDot8(index []int32, x []float64, y [][8]float64) [8]float64 {
+	checkLast(y, index)
+	return active.sparseDot8(index, first(x, len(index)), y)
+}
+
+// SparseAxpy8 is SparseAxpy with eight vectors at once, held as for SparseDot8.
+func SparseAxpy8(a *[8]float64, index []int32, x []float64, y [][8]float64) {
+	checkLast(y, index)
+	active.sparseAxpy8(a, index, first(x, len(index)), y)
+}
+
+func checkLast[T any](y []T, index []int32) {
+	if len(index) > 0 {
+		_ = &y[index[len(index)-1]]
+	}
+}
+
 // entries is a vector that is indexed without bounds checks.
 type entries struct{ start unsafe.Pointer }
 
 func unchecked(y []float64, index []int32) entries {
-	if len(index) > 0 {
-		_ = y[index[len(index)-1]]
-	}
+	checkLast(y, index)
 	return entries{unsafe.Pointer(unsafe.SliceData(y))}
 }
 

@@ -15,7 +15,7 @@ func Apply(team *parallel.Team, dst []float64, a Matrix, x []float64) {
 		return
 	}
 	clear(dst)
-	if !isDense(a) {
+	if !stores[*Dense](a) {
 		for j, v := range x {
 			if v != 0 {
 				a.Column(j).AddTo(v, dst)
@@ -72,7 +72,7 @@ func ApplyT(team *parallel.Team, dst []float64, a Matrix, v []float64) {
 
 // dotColumns sets the entries [from, to) of dst to those of Aᵀ·v.
 func dotColumns(dst []float64, a Matrix, v []float64, from, to int) {
-	if !isDense(a) {
+	if !stores[*Dense](a) {
 		for j := from; j < to; j++ {
 			dst[j] = a.Column(j).Dot(v)
 		}

@@ -57,6 +57,11 @@ func subtractProduct(dst []float64, u, v *Dense, x []float64) {
 	}
 }
 
+// subtractProducts is subtractProduct for each column of dst and x.
+func subtractProducts(ctx context.Context, team *parallel.Team, dst, u, v, x *Dense) error {
+	return eachVector(ctx, team, x.Cols, len(u.Data)+len(v.Data), func(l int) { subtractProduct(dst.Col(l), u, v, x.Col(l)) })
+}
+
 // ColumnSquares returns ‖A_j‖² for each column j, in a few passes over what a stores.
 func ColumnSquares(ctx context.Context, team *parallel.Team, a Matrix) ([]float64, error) {
 	if c, ok := a.(*Corrected); ok {

@@ -48,12 +48,12 @@ func (r *Reader) Column(j int) Column {
 	return Column{Value: r.last}
 }
 
-// isDense reports whether every column of a is a view of all its rows.
-func isDense(a Matrix) bool {
+// stores reports whether a is a T, or a view of one's columns.
+func stores[T *Dense | *CSC](a Matrix) bool {
 	if s, ok := a.(*selection); ok {
-		return isDense(s.base)
+		return stores[T](s.base)
 	}
-	_, ok := a.(*Dense)
+	_, ok := any(a).(T)
 	return ok
 }
 

@@ -1,46 +1,67 @@
 package matrix
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/fracopt/fracopt/internal/kernel"
 	"github.com/fracopt/fracopt/internal/parallel"
 )
 
-// Mul sets dst = A·X, reading a dense A once. Like the other products that take
-// a context, it fails only when that ends, and then leaves dst undefined.
+// Mul sets dst = A·X, reading A once for several vectors. Like the other products
+// that take a context, it fails only when that ends, and then leaves dst undefined.
 func Mul(ctx context.Context, team *parallel.Team, dst *Dense, a Matrix, x *Dense) error {
-	if !isDense(a) || x.Cols < 3 {
-		return forSpans(ctx, team, x.Cols, spanFor(x.Cols, a.Stored()*x.Cols, 1), func(from, to int) {
-			for l := from; l < to; l++ {
-				Apply(team, dst.Col(l), a, x.Col(l))
-			}
-		})
+	if c, ok := a.(*Corrected); ok {
+		return cmp.Or(Mul(ctx, team, dst, c.Base, x), subtractProducts(ctx, team, dst, c.U, c.V, x))
 	}
-	clear(dst.Data)
-	rowsOfX := transposeDense(x)
-	return outerSum{c: dst.block(), terms: x.Rows, term: func(p int) (float64, []float64, []float64) {
-		return 1, a.Column(p).Value, rowsOfX.Col(p)
-	}}.add(ctx, team)
+	switch {
+	case x.Cols < fewVectors || x.Rows == 0:
+	case stores[*CSC](a):
+		return mulSparse(ctx, team, dst, a, x)
+	case stores[*Dense](a):
+		rowsOfX := transposeDense(x)
+		sum := outerSum{c: dst.block(), overwrite: true, terms: x.Rows, term: func(p int) (float64, []float64, []float64) {
+			return 1, a.Column(p).Value, rowsOfX.Col(p)
+		}}
+		if d, ok := a.(*Dense); ok && x.Cols <= 2*kernel.TileCols {
+			sum.left = d
+		}
+		return sum.add(ctx, team)
+	}
+	return eachVector(ctx, team, x.Cols, a.Stored(), func(l int) { Apply(team, dst.Col(l), a, x.Col(l)) })
 }
 
-// MulT sets dst = Aᵀ·V, reading a dense A once.
+// MulT sets dst = Aᵀ·V, reading A once for several vectors.
 func MulT(ctx context.Context, team *parallel.Team, dst *Dense, a Matrix, v *Dense) error {
-	if !isDense(a) || v.Cols < 2 {
-		return forSpans(ctx, team, v.Cols, spanFor(v.Cols, a.Stored()*v.Cols, 1), func(from, to int) {
-			for l := from; l < to; l++ {
-				ApplyT(team, dst.Col(l), a, v.Col(l))
-			}
-		})
+	if c, ok := a.(*Corrected); ok {
+		return cmp.Or(MulT(ctx, team, dst, c.Base, v), subtractProducts(ctx, team, dst, c.V, c.U, v))
 	}
-	clear(dst.Data)
-	return innerProducts{c: dst, a: a, b: v}.add(ctx, team)
+	switch {
+	case v.Cols >= fewVectors && stores[*CSC](a):
+		return mulTSparse(ctx, team, dst, a, v)
+	case v.Cols > 1 && stores[*Dense](a):
+		clear(dst.Data)
+		return innerProducts{c: dst, a: a, b: v}.add(ctx, team)
+	}
+	return eachVector(ctx, team, v.Cols, a.Stored(), func(l int) { ApplyT(team, dst.Col(l), a, v.Col(l)) })
+}
+
+// Below fewVectors, kernels that work on eight vectors lose to taking each alone.
+const fewVectors = 3
+
+// eachVector calls body(0), …, body(n−1), each of which reads so many entries.
+func eachVector(ctx context.Context, team *parallel.Team, n, entries int, body func(l int)) error {
+	return forSpans(ctx, team, n, spanFor(n, n*entries, 1), func(from, to int) {
+		for l := from; l < to; l++ {
+			body(l)
+		}
+	})
 }
 
 // Gram returns AᵀA, exactly symmetric. A sparse A costs the sum of the squares
 // of its rows' lengths.
 func Gram(ctx context.Context, team *parallel.Team, a Matrix) (*Dense, error) {
-	if !isDense(a) {
+	if !stores[*Dense](a) {
 		return RowGram(ctx, team, Transpose(a), nil)
 	}
 	_, cols := a.Dims()
@@ -74,7 +95,7 @@ func addRowGram(ctx context.Context, team *parallel.Team, g *Dense, a Matrix, we
 		return c.addRowGram(ctx, team, g, weight)
 	}
 	_, cols := a.Dims()
-	if isDense(a) {
+	if stores[*Dense](a) {
 		return outerSum{c: g.block(), lower: true, terms: cols, term: func(j int) (float64, []float64, []float64) {
 			column := a.Column(j).Value
 			return weight(j), column, column

@@ -61,7 +61,7 @@ func checkProducts(t *testing.T, a Matrix, vectors int) {
 }
 
 func TestProductsOfEveryKind(t *testing.T) {
-	for _, size := range [][3]int{{1, 1, 1}, {1, 9, 3}, {9, 1, 2}, {24, 8, 8}, {25, 67, 5}, {201, 270, 70}} {
+	for _, size := range [][3]int{{1, 1, 1}, {1, 9, 3}, {9, 1, 2}, {24, 8, 8}, {25, 67, 5}, {201, 270, 70}, {400, 70, 11}} {
 		for kind, a := range everyKind(seeded(), size[0], size[1]) {
 			t.Run(fmt.Sprint(kind, size), func(t *testing.T) { checkProducts(t, a, size[2]) })
 		}

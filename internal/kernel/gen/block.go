@@ -31,7 +31,7 @@ func (s isa) dot4() {
 	s.loop("entries", Param("y"), len(sums), func(p position) {
 		v := p.read(y)
 		for i := range x {
-			VFMADD231PD(p.read(x[i]), v, sums[p.copy][i])
+			VFMADD231PD(p.read(x[i]), v, sums[p.nth][i])
 		}
 	})
 	for i := range x {
@@ -72,8 +72,8 @@ const tileRows, tileCols = 24, 8
 // tile keeps three vectors of rows by a quarter as many columns as there are
 // registers: the whole tile with AVX-512, a quarter at a time with AVX2.
 func (s isa) tile() {
-	s.function("tile", "func(a, b, c []float64, stride int)")
-	stride := Load(Param("stride"), GP64())
+	s.function("tile", "func(a, b, c []float64, aStride, cStride int)")
+	stride := Load(Param("cStride"), GP64())
 	height, width := 3*s.lanes, s.registers/4
 	for j := 0; j < tileCols; j += width {
 		for i := 0; i < tileRows; i += height {
@@ -100,11 +100,15 @@ func (s isa) tile() {
 // tileSums returns the part of A·Bᵀ that starts at (i, j), column after column.
 func (s isa) tileSums(i, j, width int) []vector {
 	a, b, left := base(Param("a")), base(Param("b")), Load(Param("b").Len(), GP64())
+	stride := Load(Param("aStride"), GP64())
 	sums, again := s.zeros(3*width), fmt.Sprintf("terms_%d_%d", i, j)
 	Label(again)
 	var rows [3]vector
 	for v := range rows {
 		rows[v] = s.load(Mem{Base: a, Disp: 8 * (i + v*s.lanes)})
+		if j == 0 && (i+v*s.lanes)%8 == 0 {
+			PREFETCHT0(Mem{Base: a, Disp: 8 * (i + v*s.lanes + 2*tileRows)})
+		}
 	}
 	for column := range width {
 		factor := s.broadcast(Mem{Base: b, Disp: 8 * (j + column)})
@@ -112,7 +116,7 @@ func (s isa) tileSums(i, j, width int) []vector {
 			VFMADD231PD(rows[v], factor, sums[3*column+v])
 		}
 	}
-	ADDQ(U32(8*tileRows), a)
+	LEAQ(Mem{Base: a, Index: stride, Scale: 8}, a)
 	ADDQ(U32(8*tileCols), b)
 	SUBQ(U32(tileCols), left)
 	JG(LabelRef(again))

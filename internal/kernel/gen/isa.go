@@ -60,13 +60,17 @@ func (s isa) broadcast(from Mem) vector {
 	return v
 }
 
+// add returns the sum of vectors, in the first of them.
+func add(vectors []vector) vector {
+	for _, v := range vectors[1:] {
+		VADDPD(v, vectors[0], vectors[0])
+	}
+	return vectors[0]
+}
+
 // total adds up vectors and then their lanes, and stores the result in dst.
 func (s isa) total(dst gotypes.Component, vectors ...vector) {
-	v := vectors[0]
-	for _, w := range vectors[1:] {
-		VADDPD(w, v, v)
-	}
-	high := YMM()
+	v, high := add(vectors), YMM()
 	if s.wide() {
 		VEXTRACTF64X4(U8(1), v, high)
 		VADDPD(high, v.AsY(), v.AsY())
@@ -117,13 +121,13 @@ func base(slice gotypes.Component) reg.Register { return Load(slice.Base(), GP64
 // or at the end the lanes that mask selects, the others reading as zero.
 type position struct {
 	isa
-	copy  int // which of the unrolled copies this is
+	nth   int // which of the unrolled copies this is
 	index reg.Register
 	mask  reg.Register
 }
 
 func (p position) in(slice reg.Register) Mem {
-	return Mem{Base: slice, Index: p.index, Scale: 8, Disp: 8 * p.lanes * p.copy}
+	return Mem{Base: slice, Index: p.index, Scale: 8, Disp: 8 * p.lanes * p.nth}
 }
 
 func (p position) read(slice reg.Register) vector {
@@ -143,7 +147,7 @@ func (p position) read(slice reg.Register) vector {
 // that lies some way ahead, which at a column's end is the start of the next.
 func (p position) stream(slice reg.Register) vector {
 	const ahead = 3072 // bytes
-	if p.mask == nil && p.lanes*p.copy%8 == 0 {
+	if p.mask == nil && p.lanes*p.nth%8 == 0 {
 		PREFETCHT0(p.in(slice).Offset(ahead))
 	}
 	return p.read(slice)
@@ -160,23 +164,29 @@ func (p position) write(v vector, slice reg.Register) {
 	}
 }
 
+// repeat runs body and takes step from left, for as long as that leaves no less than 0.
+func repeat(label string, left reg.Register, step int, body func()) {
+	CMPQ(left, U32(step))
+	JL(LabelRef(label + "_done"))
+	Label(label)
+	body()
+	SUBQ(U32(step), left)
+	CMPQ(left, U32(step))
+	JGE(LabelRef(label))
+	Label(label + "_done")
+}
+
 // loop runs body over the entries of a slice: unrolled, then a vector at a time, then masked.
 func (s isa) loop(name string, slice gotypes.Component, unroll int, body func(position)) {
 	index, left := GP64(), Load(slice.Len(), GP64())
 	XORQ(index, index)
 	for _, copies := range slices.Compact([]int{unroll, 1}) {
-		again, step := fmt.Sprintf("%s_by%d", name, copies), U32(copies*s.lanes)
-		CMPQ(left, step)
-		JL(LabelRef(again + "_done"))
-		Label(again)
-		for c := range copies {
-			body(position{s, c, index, nil})
-		}
-		ADDQ(step, index)
-		SUBQ(step, left)
-		CMPQ(left, step)
-		JGE(LabelRef(again))
-		Label(again + "_done")
+		repeat(fmt.Sprint(name, "_by", copies), left, copies*s.lanes, func() {
+			for c := range copies {
+				body(position{s, c, index, nil})
+			}
+			ADDQ(U32(copies*s.lanes), index)
+		})
 	}
 	TESTQ(left, left)
 	JZ(LabelRef(name + "_done"))

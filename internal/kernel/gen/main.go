@@ -16,6 +16,8 @@ func main() {
 		set.dot4()
 		set.dot4x4()
 		set.tile()
+		set.sparseDot8()
+		set.sparseAxpy8()
 	}
 	Generate()
 }

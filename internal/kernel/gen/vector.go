@@ -42,7 +42,7 @@ func (s isa) dot(fused bool) {
 	sums := s.zeros(unroll)
 	s.loop("entries", Param("x"), unroll, func(p position) {
 		x, y := operands(p)
-		VFMADD231PD(x, y, sums[p.copy])
+		VFMADD231PD(x, y, sums[p.nth])
 	})
 	s.total(ReturnIndex(0), sums...)
 	s.finish()
@@ -59,7 +59,7 @@ func (s isa) moments(fused bool) {
 		VMULPD(y, y, y)
 		VMULPD(x, x, x)
 		for i, factor := range []vector{y, xy, x} {
-			VFMADD231PD(xy, factor, sums[i][p.copy])
+			VFMADD231PD(xy, factor, sums[i][p.nth])
 		}
 	})
 	for i, sum := range sums {
