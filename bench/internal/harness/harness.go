@@ -3,12 +3,10 @@
 package harness
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -27,15 +25,6 @@ func Main(title string, run func() error) {
 		fmt.Fprintln(os.Stderr, "benchmark failed:", err)
 		os.Exit(1)
 	}
-}
-
-// Data returns the path of a public data file, such as "text/20Newsgroups.mat".
-func Data(name string) (string, error) {
-	folder := os.Getenv("FRACOPT_TEST_DATA")
-	if folder == "" {
-		return "", errors.New("set FRACOPT_TEST_DATA to the folder of public data; see CONTRIBUTING.md")
-	}
-	return filepath.Join(folder, filepath.FromSlash(name)), nil
 }
 
 // Timed does some work once, and returns how long the part that counts took.
