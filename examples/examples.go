@@ -37,7 +37,7 @@ var (
 func All() []Example {
 	return []Example{
 		{"diabetes", "Feature selection",
-			"Which five of ten measurements best predict diabetes a year on? Data of Efron, Hastie, Johnstone and Tibshirani (2004).", diabetes},
+			"Which five of ten measurements best predict the progress of diabetes? Data of Efron et al. (2004).", diabetes},
 		{"compressed-sensing", "Compressed sensing",
 			"Recover a signal of 128 entries, ten of them non-zero, from only 48 random measurements.", compressedSensing},
 		{"ica", "Independent components",

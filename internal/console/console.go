@@ -31,35 +31,31 @@ var mediaTypes = map[string]string{
 
 // Handler serves the console at /, its files under /assets/, and the API reference at /reference.
 // None of them holds a user's data, so none needs a key.
-func Handler() http.Handler {
+func Handler(notFound http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		name := strings.TrimPrefix(r.URL.Path, "/assets/")
 		switch r.URL.Path {
 		case "/":
-			serve(w, r, "index.html")
+			name = "index.html"
 		case "/favicon.ico":
-			serve(w, r, "logo.svg")
+			name = "logo.svg"
 		case "/reference":
 			w.Header().Set("Location", "./#/reference") // Relative, to hold behind a proxy's path prefix.
 			w.WriteHeader(http.StatusFound)
-		default:
-			serve(w, r, strings.TrimPrefix(r.URL.Path, "/assets/"))
+			return
 		}
+		content, err := static.ReadFile("static/" + name)
+		mediaType, known := mediaTypes[path.Ext(name)]
+		if err != nil || !known {
+			notFound.ServeHTTP(w, r)
+			return
+		}
+		header := w.Header()
+		header.Set("Content-Type", mediaType)
+		header.Set("Content-Security-Policy", policy)
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Cache-Control", "no-cache") // Browsers revalidate, so an upgrade shows at once.
+		header.Set("ETag", fmt.Sprintf(`"%.16x"`, sha256.Sum256(content)))
+		http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 	})
-}
-
-// serve sends one embedded file. Browsers revalidate it, so an upgrade shows at once.
-func serve(w http.ResponseWriter, r *http.Request, name string) {
-	content, err := static.ReadFile("static/" + name)
-	mediaType, known := mediaTypes[path.Ext(name)]
-	if err != nil || !known {
-		http.NotFound(w, r)
-		return
-	}
-	header := w.Header()
-	header.Set("Content-Type", mediaType)
-	header.Set("Content-Security-Policy", policy)
-	header.Set("X-Content-Type-Options", "nosniff")
-	header.Set("Cache-Control", "no-cache")
-	header.Set("ETag", fmt.Sprintf(`"%.16x"`, sha256.Sum256(content)))
-	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 }

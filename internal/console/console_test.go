@@ -11,7 +11,7 @@ import (
 func get(path, etag string) *httptest.ResponseRecorder {
 	request, response := httptest.NewRequest(http.MethodGet, path, nil), httptest.NewRecorder()
 	request.Header.Set("If-None-Match", etag)
-	Handler().ServeHTTP(response, request)
+	Handler(http.NotFoundHandler()).ServeHTTP(response, request)
 	return response
 }
 

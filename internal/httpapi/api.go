@@ -81,7 +81,7 @@ func New(c Config) (*API, error) {
 		public = r.With(a.ownHostOnly)
 		private = public.With(a.sameOriginOnly)
 	}
-	pages := console.Handler()
+	pages := console.Handler(r.NotFoundHandler())
 	for _, path := range []string{"/", "/reference", "/favicon.ico", "/assets/*"} {
 		public.Method(http.MethodGet, path, pages)
 	}

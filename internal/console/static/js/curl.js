@@ -15,7 +15,7 @@ import { card, copyButton } from "./widgets.js";
 export function pretty(value, indent = "") {
   if (typeof value !== "object" || value === null || Array.isArray(value)) return JSON.stringify(value);
   const inner = `${indent}  `;
-  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  const members = Object.entries(value).filter(([, member]) => member !== undefined && JSON.stringify(member) !== "{}");
   const lines = members.map(([name, member]) => `\n${inner}${JSON.stringify(name)}: ${pretty(member, inner)}`);
   return lines.length ? `{${lines.join(",")}\n${indent}}` : "{}";
 }
@@ -30,7 +30,7 @@ const quote = (word) => `'${word.replaceAll("'", String.raw`'\''`)}'`;
 function commands({ request, upload }) {
   const key = apiKey() ? ` -H "Authorization: Bearer $FRACOPT_API_KEY"` : "";
   const curl = (/** @type {string} */ path) => `curl ${quote(new URL(path, document.baseURI).href)}${key}`;
-  const solve = `${curl("jobs")} \\\n  -H 'Prefer: wait=30' --data-binary @- <<'JSON'\n${pretty(request)}\nJSON\n`;
+  const solve = `${curl("jobs")} \\\n  -H 'Prefer: wait=30' \\\n  --data-binary @- <<'JSON'\n${pretty(request)}\nJSON\n`;
   return upload ? `${curl(upload.path)} \\\n  --data-binary @${quote(upload.fileName)}\n${solve}` : solve;
 }
 

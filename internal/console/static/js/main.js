@@ -51,8 +51,10 @@ async function show() {
   fill(main, page).ariaBusy = null;
   document.title = `${page.querySelector("h1")?.textContent} · fracopt`;
   scrollTo(0, 0);
-  main.focus({ preventScroll: true });
-  page.querySelector(".target")?.scrollIntoView();
+  page.querySelector("nav [aria-current]")?.scrollIntoView({ block: "center" });
+  const target = page.querySelector("section.target");
+  target?.scrollIntoView();
+  (target instanceof HTMLElement ? target : main).focus({ preventScroll: true });
 }
 
 async function changeKey() {

@@ -5,14 +5,14 @@ import { h } from "./dom.js";
 /** @typedef {Record<string, any>} Fields */
 
 /** @type {Record<string, string>} */
-const terms = { least_squares: "½‖Gx − y‖^2", quadratic: "x^⊤Qx", linear: "c^⊤x", constant: "c_0", l1: "λ‖x‖_1" };
+const terms = { least_squares: "½‖Gx − y‖^2", quadratic: "x^TQx", linear: "c^Tx", constant: "c_0", l1: "λ‖x‖_1" };
 
 /** @type {Record<string, (g: Fields) => string>} */
 const denominators = {
   top_k: () => "‖x‖_{top k}",
-  norm: (g) => `‖${g.matrix ? "Ax" : "x"}${g.offset ? " + b" : ""}‖${g.power === 2 ? "^2" : ""}${(g.p ?? 2) === 2 ? "" : `_{${g.p}}`}${g.constant ? ` + ${g.constant}` : ""}`,
-  affine: () => "d^⊤x + d_0",
-  concave_quadratic: () => "d^⊤x + d_0 − x^⊤Px",
+  norm: (g) => `‖${g.matrix ? "Ax" : "x"}${g.offset ? " + b" : ""}‖_{${g.p ?? 2}}${g.power === 2 ? "^2" : ""}${g.constant ? ` + ${g.constant}` : ""}`,
+  affine: () => "d^Tx + d_0",
+  concave_quadratic: () => "d^Tx + d_0 − x^TPx",
   log_sum: () => "∑ ln(1 + a_ix_i)",
 };
 
@@ -22,7 +22,7 @@ const denominators = {
  */
 function parts({ type, k, p, q, numerator, denominator }) {
   if (type === "sparse_recovery") return [`${terms.least_squares} + γ‖x‖_1`, `γ‖x‖_{top ${k ?? "k"}}`];
-  if (type === "lp_eigen") return [q ? terms.quadratic : "‖x‖^2", `(‖Gx‖_{${p ?? 4}})^2`];
+  if (type === "lp_eigen") return [q ? terms.quadratic : "‖x‖^2", `‖Gx‖_{${p ?? 4}}^2`];
   const sum = Object.keys(terms).filter((name) => numerator?.[name]).map((name) => terms[name]);
   return [sum.join(" + ") || "f(x)", denominators[denominator?.type]?.(denominator) ?? "g(x)"];
 }
@@ -30,7 +30,7 @@ function parts({ type, k, p, q, numerator, denominator }) {
 /** @param {string} formula */
 function typeset(formula) {
   return formula.split(/([_^](?:\{[^}]*\}|.)|ln|[A-Za-zγλ])/).map((token) => {
-    if (/^[_^]/.test(token)) return h(token[0] === "_" ? "sub" : "sup", {}, token.slice(1).replace(/[{}]/g, "").replace("⊤", "T"));
+    if (/^[_^]/.test(token)) return h(token[0] === "_" ? "sub" : "sup", {}, token.slice(1).replace(/[{}]/g, ""));
     return /^[A-Za-zγλ]$/.test(token) ? h("i", {}, token) : token;
   });
 }

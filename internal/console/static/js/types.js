@@ -42,8 +42,8 @@
  */
 
 /**
- * @typedef {{name: string, shape: [number, number], nnz: number, column_names?: string[], preview: number[][], refusal?: string}} StoredArray
- * @typedef {{id: string, format: string, arrays: StoredArray[], warnings: Warning[]}} Dataset
+ * @typedef {{name: string, shape: [number, number], nnz: number, column_names?: string[], preview: number[][]}} StoredArray
+ * @typedef {{id: string, format: string, arrays: StoredArray[], refused?: {name: string, reason: string}[], warnings: Warning[]}} Dataset
  */
 
 /**

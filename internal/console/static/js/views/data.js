@@ -9,14 +9,11 @@ import { askForHints, files, uploadFile } from "./upload.js";
 
 /** @import {Dataset, Draft, StoredArray, Upload} from "../types.js" */
 
-/** @param {Dataset} dataset */
-const usable = (dataset) => dataset.arrays.filter((array) => !array.refusal);
-
 /**
  * @param {Dataset} dataset
  * @param {string | undefined} variable
  */
-const arrayOf = (dataset, variable) => usable(dataset).find((array) => array.name === variable) ?? usable(dataset)[0];
+const arrayOf = (dataset, variable) => dataset.arrays.find((array) => array.name === variable) ?? dataset.arrays[0];
 
 /**
  * Returns what could be predicted: the file's other arrays of the right length, then the matrix's columns, last first.
@@ -27,7 +24,7 @@ const arrayOf = (dataset, variable) => usable(dataset).find((array) => array.nam
 function targets(dataset, array) {
   const [rows, columns] = array.shape;
   const fits = (/** @type {StoredArray} */ other) => other !== array && other.shape.includes(1) && other.shape[0] * other.shape[1] === rows;
-  const vectors = usable(dataset).filter(fits).map(({ name }) => ({ label: `Array ${name}`, value: { dataset: dataset.id, variable: name } }));
+  const vectors = dataset.arrays.filter(fits).map(({ name }) => ({ label: `Array ${name}`, value: { dataset: dataset.id, variable: name } }));
   // A menu of every column of a wide matrix would stall the page, and a target stands at one end.
   const positions = Array.from({ length: columns }, (_, j) => columns - 1 - j).filter((j) => j < 1000 || j >= columns - 1000);
   return [...vectors, ...positions.map((j) => ({ label: array.column_names?.[j] || `Column ${j}`, value: { column: j } }))];
@@ -51,7 +48,7 @@ function problemFor(dataset, array, type) {
  */
 export function composeFor(upload) {
   const size = (/** @type {StoredArray} */ array) => array.shape[0] * array.shape[1];
-  const largest = usable(upload.dataset).reduce((best, array) => (size(array) > size(best) ? array : best));
+  const largest = upload.dataset.arrays.reduce((best, array) => (size(array) > size(best) ? array : best));
   remember(upload.dataset.id, { upload, request: { name: upload.fileName, problem: problemFor(upload.dataset, largest, "sparse_recovery") } });
   location.hash = `#/compose/${upload.dataset.id}`;
 }
@@ -74,7 +71,7 @@ export function dataCard({ request }, { dataset, hints }, redraw, signal) {
     request.problem.observations = target;
     redraw();
   };
-  const arrays = usable(dataset).map((other) => ({ label: `${other.name} (${other.shape.map(count).join(" × ")})`, value: other.name }));
+  const arrays = dataset.arrays.map((other) => ({ label: `${other.name} (${other.shape.map(count).join(" × ")})`, value: other.name }));
   const goals = [{ label: "Select the columns that predict a target", value: "sparse_recovery" }, { label: "Find components (ICA, PCA)", value: "lp_eigen" }];
   const facts = `Read as ${dataset.format}: ${plural(rows, "row")} × ${plural(columns, "column")}, ${percent(array.nnz / (rows * columns))} non-zero`;
   const file = files.get(dataset.id);
@@ -85,7 +82,7 @@ export function dataCard({ request }, { dataset, hints }, redraw, signal) {
   return card("How the file was read", [h("small", {}, facts), file && button("Options", "sliders", reread, { class: "quiet" })],
     preview(array, observations?.column),
     dataset.warnings.map(warningNote),
-    dataset.arrays.map(({ name, refusal }) => refusal && note("info", `${name} cannot be used`, refusal)),
+    dataset.refused?.map(({ name, reason }) => note("info", `${name} cannot be used`, reason)),
     h("div", { class: "fields wide" },
       arrays.length > 1 && select("array", "Matrix", arrays, array.name, (name) => reset(arrayOf(dataset, name), type)),
       select("goal", "Goal", goals, type, (goal) => reset(array, goal)),

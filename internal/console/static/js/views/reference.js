@@ -31,7 +31,7 @@ export async function reference(target, signal) {
     h("div", {}, h("h2", {}, title), entries.map(({ id, label }) => h("a", { href: `#/reference/${id}`, "aria-current": id === target && "true" }, label()))),
   );
   const sections = groups.flatMap(({ entries }) =>
-    entries.map(({ id, label, body }) => h("section", { class: id === target ? "card target" : "card" }, h("h2", { class: "row" }, label()), body)),
+    entries.map(({ id, label, body }) => h("section", { class: id === target ? "card target" : "card", tabindex: -1 }, h("h2", { class: "row" }, label()), body)),
   );
   return h("div", { class: "stack" },
     heading("API reference", `${spec.info.title}, OpenAPI ${spec.openapi}`, h("a", { class: "button", href: "openapi.yaml", download: "openapi.yaml" }, icon("download"), "openapi.yaml")),
@@ -105,13 +105,7 @@ function members(schema, prefix = "") {
  */
 function schemaBody(spec, node) {
   const schema = resolve(spec, node);
-  const example = schema.example ?? schema.examples?.[0];
-  return [
-    ...prose(schema.description),
-    !schema.properties && h("div", { class: "type" }, typeOf(schema)),
-    h("dl", {}, members(schema)),
-    example !== undefined && h("pre", { tabindex: 0 }, pretty(example)),
-  ];
+  return [...prose(schema.description), !schema.properties && h("div", { class: "type" }, typeOf(schema)), h("dl", {}, members(schema))];
 }
 
 /**
@@ -128,12 +122,17 @@ function operationBody(spec, operation) {
     ...parameters.map((parameter) => member(parameter.name, [...typeOf(parameter.schema), ` in the ${parameter.in}`], { ...parameter.schema, ...parameter }, parameter.required)),
     ...(request ? [member("body", payload(request), request, request.required)] : []),
   ];
-  const outputs = Object.entries(operation.responses).map(([status, node]) => member(status, payload(resolve(spec, node)), resolve(spec, node)));
+  const outputs = Object.entries(operation.responses).flatMap(([status, node]) => {
+    const response = resolve(spec, node);
+    return [member(status, payload(response), response), ...members(response.content?.["application/json"]?.schema ?? {}, "↳ ")];
+  });
+  const example = request?.content["application/json"]?.example;
   return [
     h("p", {}, h("strong", {}, operation.summary)),
     ...prose(operation.description),
     inputs.length > 0 && h("h3", {}, "Request"),
     h("dl", {}, inputs),
+    example && h("pre", { tabindex: 0 }, pretty(example)),
     h("h3", {}, "Responses"),
     h("dl", {}, outputs),
   ];
