@@ -104,7 +104,10 @@ func (h header) find(c Column) (int, error) {
 			return 0, fault.At("", "there is no column named %.60q; did you mean %.60q?", c.Name, name)
 		}
 	}
-	list := fmt.Sprintf("%.60q", h.names[:min(len(h.names), 20)])
+	list := fmt.Sprintf("%.60q", h.names[0])
+	for _, name := range h.names[1:min(len(h.names), 20)] {
+		list += fmt.Sprintf(", %.60q", name)
+	}
 	if len(h.names) > 20 {
 		list += fmt.Sprintf(" and %d more", len(h.names)-20)
 	}

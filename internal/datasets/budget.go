@@ -13,11 +13,11 @@ import (
 	"github.com/fracopt/fracopt/internal/matrix"
 )
 
-// defaultBudget is three quarters of the least of GOMEMLIMIT, the cgroup's limit
-// and the physical memory. The rest is for requests and for garbage.
+// defaultBudget is three quarters of the least of GOMEMLIMIT, the cgroup's limit,
+// ulimit and the physical memory. The rest is for requests and for garbage.
 func defaultBudget() int64 {
 	least := uint64(debug.SetMemoryLimit(-1))
-	for _, provider := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
+	for _, provider := range []memlimit.Provider{memlimit.FromCgroup, fromRlimit, memlimit.FromSystem} {
 		if limit, err := provider(); err == nil && limit > 0 {
 			least = min(least, limit)
 		}
