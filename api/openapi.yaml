@@ -256,7 +256,8 @@ paths:
       summary: Upload a matrix file
       description: |
         NumPy, SciPy, MATLAB, Matrix Market, LIBSVM, delimited text or Excel, plain or compressed, recognised by content.
-        The same bytes, read with the same options, give the same id.
+        The same bytes, read with the same options, give the same id. The body is the file itself, or a form with one file;
+        either may be sent with `Content-Encoding: gzip`. A 503 means that running jobs hold the memory that it takes to read it.
       parameters:
         - name: reading
           in: query
@@ -264,6 +265,14 @@ paths:
           style: form
           explode: true
           schema: { $ref: "#/components/schemas/Reading" }
+        - name: name
+          in: query
+          description: A label. In a form it is the file's name by default.
+          schema: { type: string, maxLength: 1024 }
+        - name: sha256
+          in: query
+          description: The checksum that the file must have.
+          schema: { type: string }
       requestBody:
         required: true
         content:
@@ -278,6 +287,11 @@ paths:
       responses:
         "201":
           description: How the file was read.
+          headers:
+            Location:
+              description: The data set's path.
+              required: true
+              schema: { type: string }
           content: &dataset
             application/json:
               schema: { $ref: "#/components/schemas/Dataset" }
@@ -295,7 +309,7 @@ paths:
         - $ref: "#/components/parameters/Cursor"
       responses:
         "200":
-          description: One page of data sets, newest first.
+          description: One page of uploads, newest first, without `column_names` and `preview`.
           content:
             application/json:
               schema:
@@ -990,22 +1004,41 @@ components:
 
     Dataset:
       type: object
-      required: [id, format, arrays, warnings]
+      description: A stored file, and how it was read.
+      required: [id, created_at, used_at, format, bytes, sha256, arrays, warnings]
       properties:
-        id: { type: string }
-        format: { type: string }
-        arrays: { type: array, items: { $ref: "#/components/schemas/DatasetArray" } }
+        id: { type: string, description: "The file's SHA-256 or, if it was read with options, a hash of both." }
+        name: { type: string, description: The label of its latest upload that had one. }
+        created_at: { type: string, format: date-time }
+        used_at: { type: string, format: date-time, description: When it was last uploaded or needed by a job. Its retention counts from then. }
+        format: { type: string, description: "What the file was read as, such as `npy`, or `csv` for any delimited text." }
+        bytes: { type: integer, format: int64, description: The size of the file. }
+        sha256: { type: string, description: The checksum of the file. }
+        options: { $ref: "#/components/schemas/Reading" }
+        arrays: { type: array, minItems: 1, items: { $ref: "#/components/schemas/DatasetArray" } }
+        default_variable: { type: string, description: The array that a job gets if it names none. Left out if it must name one. }
+        refused:
+          type: array
+          description: The file's other arrays, which cannot be used.
+          items:
+            type: object
+            required: [name, reason]
+            properties:
+              name: { type: string }
+              reason: { type: string }
         warnings: { type: array, items: { $ref: "#/components/schemas/Warning" } }
 
     DatasetArray:
       type: object
-      description: One array of a file. A vector has the shape [n, 1].
-      required: [name]
+      description: One array of a file. A vector has the shape [n, 1]. The `preview` is its top-left 10×10.
+      required: [name, shape, nnz, sparse, memory_bytes]
       properties:
         name: { type: string }
         shape: { $ref: "#/components/schemas/Shape" }
         nnz: { type: integer, format: int64, description: The number of non-zeros. }
-        frobenius_norm: { type: number }
+        sparse: { type: boolean, description: Whether only the non-zeros are stored. }
+        memory_bytes: { type: integer, format: int64, description: "What it takes of a worker's memory, however many jobs use it." }
+        frobenius_norm: { type: number, description: Left out if it is too large for a double. }
         column_names: *names
         preview: { $ref: "#/components/schemas/Rows" }
 

@@ -98,6 +98,7 @@ func New(c Config) (*API, error) {
 	private.Get("/jobs/{id}/events", a.handle(a.streamEvents))
 	private.Get("/jobs/{id}/trace", a.handle(a.getTrace))
 	private.Get("/jobs/{id}/solution", a.handle(a.getSolution))
+	a.mountDatasets(private)
 	private.Get("/webhook-secret", a.handle(a.getWebhookSecret))
 
 	c.Metrics.DeclareRoute(http.MethodPost, "/jobs")
