@@ -35,6 +35,9 @@ func (s *Service) Delete(ctx context.Context, owner, id string) error {
 	return nil
 }
 
+// Retention returns Config.Retention, by which a caller can pace Sweep.
+func (s *Service) Retention() time.Duration { return s.config.Retention }
+
 // Sweep deletes the data sets whose retention has run out, and the blobs that a
 // crash left behind. Any number of nodes may sweep at once. It deletes no blob
 // that this database did not record, so a bucket may hold other things too.
