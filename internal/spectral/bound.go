@@ -13,26 +13,26 @@ import (
 )
 
 // LowerBound returns a proven lower bound on F, in the user's units, or 0 if the
-// effort affords none. It is for a first space. The best x found serves only to
-// aim the work: the bound holds for any x.
+// effort affords none or ctx ends. It is for a first space. The best x found
+// serves only to aim the work: the bound holds for any x.
 //
 // It bounds Σ|b_iᵀy|^p over the unit sphere. With t_i ≥ ‖b_i‖, every p comes down
 // to a degree d of 2 or 4, on the rows scaled by w_i = t_i^((p−d)/d):
 //
 //	p ≥ d:  Σ|b_iᵀy|^p ≤ Σ(w_i·b_iᵀy)^d,  as |b_iᵀy| ≤ t_i
 //	p < 2:  Σ|b_iᵀy|^p ≤ (Σt_i^p)^(1−p/2) · (Σ(w_i·b_iᵀy)²)^(p/2),  by Hölder's inequality
-func (s *Space) LowerBound(ctx context.Context, x []float64, effort Effort) (float64, error) {
+func (s *Space) LowerBound(ctx context.Context, x []float64, effort Effort) float64 {
 	m, n := s.A.Dims()
-	if s.Q != nil && s.rowsWork(m) > effort.bound {
-		return 0, nil
+	if ctx.Err() != nil || (s.Q != nil && s.rowsWork(m) > effort.bound) {
+		return 0
 	}
 	b := &bounder{Space: s, effort: effort, z: s.source(s.normalize(x).x)}
 	largest, err := b.largestNorm(ctx)
 	if err != nil {
-		return 0, err
+		return 0
 	}
 	largest *= 1 + 1e-10 + float64(m+n)*epsilon*s.condition()
-	return s.Objective(1 / largest / largest), nil
+	return s.Objective(1 / largest / largest)
 }
 
 // bounder is the state of one LowerBound.
@@ -151,7 +151,7 @@ func (s *Space) condition() float64 {
 	}
 	rng, probe := rand.New(rand.NewPCG(0, 0)), make([]float64, s.Dim())
 	for j := range probe {
-		probe[j] = rng.NormFloat64() * math.Sqrt(diagonal(s.Q, j))
+		probe[j] = rng.NormFloat64() * math.Sqrt(s.Q.Column(j).At(j))
 	}
 	s.Factor.SolveLower(probe)
 	return kernel.Dot(probe, probe)

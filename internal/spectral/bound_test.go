@@ -11,20 +11,11 @@ import (
 	"github.com/fracopt/fracopt/internal/matrix"
 )
 
-func lowerBound(t *testing.T, s *Space, x []float64, effort Effort) float64 {
-	t.Helper()
-	bound, err := s.LowerBound(t.Context(), x, effort)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return bound
-}
-
 // gap returns objective/bound − 1 at the search's point.
 func gap(t *testing.T, s *Space, effort Effort) float64 {
 	t.Helper()
 	x := searchIn(t, s, standard)
-	return math.Pow(s.Component(x).Norm, -2)/lowerBound(t, s, x, effort) - 1
+	return math.Pow(s.Component(x).Norm, -2)/s.LowerBound(t.Context(), x, effort) - 1
 }
 
 func withOrder(order int) Effort {
@@ -52,7 +43,7 @@ func TestBoundHoldsOnEveryPath(t *testing.T) {
 				}
 			}
 		}
-		if g.Stored() == 0 {
+		if !Varies(g, model.Center) {
 			continue
 		}
 		s := prepare(t, g, model)
@@ -61,7 +52,7 @@ func TestBoundHoldsOnEveryPath(t *testing.T) {
 		poor := s.Hold(writeOut(gaussian(rng, s.Dim(), 1, 1)).Data)
 		for _, effort := range []Effort{standard, withOrder(0), withOrder(5), withOrder(2048)} {
 			for _, x := range [][]float64{best, poor} {
-				if bound := lowerBound(t, s, x, effort); !(0 < bound && bound <= objective) {
+				if bound := s.LowerBound(t.Context(), x, effort); !(0 < bound && bound <= objective) {
 					t.Errorf("seed %d, %d×%d, p = %v, order %d: bound %v, but F reaches %v", seed, m, n, model.P, effort.order, bound, objective)
 				}
 			}
@@ -107,7 +98,7 @@ func TestQuarticBoundOfWideDataBeatsTheEigenvalueOfKSquared(t *testing.T) {
 	eigen.Factorize(&k, false)
 	s := prepare(t, g, Model{P: 4})
 	plain := 1 / math.Sqrt(slices.Max(eigen.Values(nil)))
-	if bound := lowerBound(t, s, searchIn(t, s, standard), standard); bound <= plain {
+	if bound := s.LowerBound(t.Context(), searchIn(t, s, standard), standard); bound <= plain {
 		t.Errorf("bound %v, but K∘K alone gives %v", bound, plain)
 	}
 }

@@ -73,10 +73,10 @@ func searchIn(t *testing.T, s *Space, effort Effort) []float64 {
 func components(t *testing.T, s *Space, count int) (found []Component) {
 	t.Helper()
 	for len(found) < count {
-		x := searchIn(t, s, standard)
-		if s.Null(x) {
+		if s.Null(writeOut(gaussian(newRand(0), s.Dim(), 1, 1)).Data) {
 			break
 		}
+		x := searchIn(t, s, standard)
 		found = append(found, s.Component(x))
 		var err error
 		if s, err = s.Deflate(t.Context(), x); err != nil {

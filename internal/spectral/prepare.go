@@ -2,7 +2,6 @@ package spectral
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -21,25 +20,35 @@ type Model struct {
 	Center, Whiten bool
 }
 
-// ErrZero means that nothing is left of the matrix once it is centred.
-var ErrZero = errors.New("the matrix is zero")
+// Varies reports whether anything is left of g, once centred if asked.
+func Varies(g matrix.Matrix, center bool) bool {
+	m, n := g.Dims()
+	for j := range n {
+		if columnSize(g.Column(j).Value, m, center) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Moves reports whether anything is left of g·v, once centred if asked.
+func Moves(g matrix.Matrix, v []float64, center bool) bool {
+	z := product(nil, g, rescaled(v))
+	return columnSize(z, len(z), center) != 0
+}
 
 // Prepare returns the space of the first component of g, whose rows are
-// samples. It copies g only to centre it or to tame an extreme scale, and a
-// sparse g stays sparse. It fails with ErrZero, with the error of factoring Q,
+// samples and which Varies. It copies g only to centre it or to tame an extreme
+// scale, and a sparse g stays sparse. It fails with the error of factoring Q,
 // or with the context's.
 func Prepare(ctx context.Context, team *parallel.Team, g matrix.Matrix, model Model) (*Space, error) {
 	sizes, err := columnSizes(ctx, g, model.Center)
 	if err != nil {
 		return nil, err
 	}
-	largest := floats.Max(sizes)
-	if largest == 0 {
-		return nil, ErrZero
-	}
 	s := &Space{A: g, P: model.P, origin: &origin{team: team, given: g, model: model, gain: 1, QScale: 1}}
 	common := 1.0
-	if !model.Whiten && !moderate(largest) {
+	if largest := floats.Max(sizes); !model.Whiten && !moderate(largest) {
 		common = inverseScale(largest)
 	}
 	scales := make([]float64, len(sizes))
@@ -70,30 +79,26 @@ func Prepare(ctx context.Context, team *parallel.Team, g matrix.Matrix, model Mo
 	return s, s.measure(ctx)
 }
 
-// columnSizes returns each column's largest magnitude, or half its range if it
-// is to be centred. A size is 0 exactly when the column ends up zero.
 func columnSizes(ctx context.Context, g matrix.Matrix, center bool) ([]float64, error) {
 	m, n := g.Dims()
 	sizes := make([]float64, n)
-	for j := range sizes {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		values := g.Column(j).Value
-		if len(values) == 0 {
-			continue
-		}
-		if !center {
-			sizes[j] = maxAbs(values)
-			continue
-		}
-		low, high := floats.Min(values), floats.Max(values)
-		if len(values) < m {
-			low, high = min(low, 0), max(high, 0)
-		}
-		sizes[j] = high/2 - low/2
+	for j := 0; j < n && ctx.Err() == nil; j++ {
+		sizes[j] = columnSize(g.Column(j).Value, m, center)
 	}
-	return sizes, nil
+	return sizes, ctx.Err()
+}
+
+// columnSize returns the largest magnitude in a column of m rows, or half its
+// range if it is to be centred. It is 0 exactly when the column ends up zero.
+func columnSize(values []float64, m int, center bool) float64 {
+	if !center || len(values) == 0 {
+		return maxAbs(values)
+	}
+	low, high := floats.Min(values), floats.Max(values)
+	if len(values) < m {
+		low, high = min(low, 0), max(high, 0)
+	}
+	return high/2 - low/2
 }
 
 // coupled reports whether q ties coordinate j to another. The best x_j is then
@@ -199,7 +204,7 @@ func (s *Space) measure(ctx context.Context) error {
 		}
 		c, weight, mean := base.Column(j), 1.0, 0.0
 		if s.Q != nil {
-			weight = 1 / diagonal(s.Q, j)
+			weight = 1 / s.Q.Column(j).At(j)
 		}
 		if means != nil {
 			mean = means[j]
@@ -221,13 +226,4 @@ func uncentred(a matrix.Matrix) (base matrix.Matrix, means []float64) {
 		return c.Base, c.V.Col(0)
 	}
 	return a, nil
-}
-
-func diagonal(q matrix.Matrix, j int) float64 {
-	c := q.Column(j)
-	if c.Index == nil {
-		return c.Value[j]
-	}
-	k, _ := slices.BinarySearch(c.Index, int32(j))
-	return c.Value[k]
 }

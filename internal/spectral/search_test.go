@@ -71,7 +71,7 @@ func TestThreadsDoNotChangeTheAnswer(t *testing.T) {
 				t.Fatal(err)
 			}
 			x := searchIn(t, s, Efforts()["quick"])
-			answers[k] = append(x, lowerBound(t, s, x, standard))
+			answers[k] = append(x, s.LowerBound(t.Context(), x, standard))
 		}
 		if !slices.Equal(answers[0], answers[1]) {
 			t.Errorf("%T: the answers differ", g)

@@ -9,7 +9,6 @@ package spectral
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -105,16 +104,12 @@ func (s *Space) Component(x []float64) Component {
 
 // FromUser returns an x in the direction of the user's vector v.
 func (s *Space) FromUser(v []float64) []float64 {
-	x := slices.Clone(v)
-	if peak := maxAbs(x); !moderate(peak) {
-		floats.Scale(inverseScale(peak), x)
-	}
+	x := rescaled(v)
 	if !s.model.Whiten {
 		return s.Hold(x)
 	}
 	// The x whose source is nearest to v's solves the normal equations.
-	z := product(s.team, s.given, x)
-	floats.Scale(inverseScale(maxAbs(z)), z)
+	z := rescaled(product(s.team, s.given, x))
 	floats.AddConst(-floats.Sum(z)/float64(len(z)), z)
 	x = make([]float64, s.Dim())
 	matrix.ApplyT(s.team, x, s.A, z)
@@ -138,9 +133,6 @@ func (s *Space) Hold(x []float64) []float64 {
 // to the components found. At a random x it means that they exhaust the rank.
 // The test weighs Ax against its terms, so the columns' scales do not matter.
 func (s *Space) Null(x []float64) bool {
-	if len(x) == 0 || maxAbs(x) == 0 {
-		return true
-	}
 	if s.model.Whiten {
 		return s.depth == len(s.columns)
 	}
@@ -155,8 +147,7 @@ func (s *Space) Null(x []float64) bool {
 
 // normalize returns x made Q-orthogonal to the components found, with xᵀQx = 1.
 func (s *Space) normalize(x []float64) direction {
-	x = slices.Clone(x)
-	floats.Scale(inverseScale(maxAbs(x)), x)
+	x = rescaled(x)
 	for range 2 { // the second pass removes the rounding of the first
 		for _, d := range s.found {
 			kernel.Axpy(-kernel.Dot(d.qx, x), d.x, x)

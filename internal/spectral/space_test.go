@@ -1,7 +1,6 @@
 package spectral
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -158,8 +157,5 @@ func TestZeroColumns(t *testing.T) {
 	q := matrix.FromRows([][]float64{{2, 1, 0}, {1, 2, 0}, {0, 0, 1}})
 	if v := components(t, prepare(t, g, Model{P: 2, Q: q}), 1)[0].Vector; math.Abs(v[1]+v[0]/2) > 1e-6 {
 		t.Errorf("vector %v: its second entry should minimise vᵀQv", v)
-	}
-	if _, err := Prepare(t.Context(), nil, matrix.FromRows([][]float64{{1, 2}}), Model{P: 2, Center: true}); !errors.Is(err, ErrZero) {
-		t.Errorf("one centred row: %v", err)
 	}
 }

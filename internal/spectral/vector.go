@@ -57,6 +57,11 @@ func inverseScale(size float64) float64 {
 	return math.Ldexp(1, -min(max(exponent, -1020), 1020))
 }
 
+// rescaled returns a copy of x whose largest magnitude is near 1.
+func rescaled(x []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(x)), inverseScale(maxAbs(x)), x)
+}
+
 // unitize scales x to length 1, unless it is zero.
 func unitize(x []float64) {
 	if length := math.Sqrt(kernel.Dot(x, x)); length > 0 {
