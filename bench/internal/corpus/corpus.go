@@ -1,15 +1,12 @@
-// Package corpus reads the public data of the benchmarks, and samples the text
-// sets as the paper does.
+// Package corpus reads the public text sets, and samples them as the paper does.
 package corpus
 
 import (
-	"context"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracopt/fracopt/bench/internal/harness"
-	"github.com/fracopt/fracopt/internal/formats"
 	"github.com/fracopt/fracopt/internal/matrix"
 )
 
@@ -27,30 +24,13 @@ func All() ([]Set, error) {
 		{"20Newsgroups", "text/20Newsgroups.mat", "fea"},
 		{"Reuters", "text/Reuters21578.mat", "fea"},
 	} {
-		a, err := Load(s.file, s.variable)
+		a, err := harness.Load(s.file, s.variable)
 		if err != nil {
 			return nil, err
 		}
 		sets = append(sets, Set{s.name, a})
 	}
 	return sets, nil
-}
-
-// Load reads one array of a public data file. An empty variable means its only one.
-func Load(name, variable string) (matrix.Matrix, error) {
-	path, err := harness.Data(name)
-	if err != nil {
-		return nil, err
-	}
-	file, err := formats.Open(context.Background(), path, formats.Options{})
-	if err != nil {
-		return nil, err
-	}
-	i, err := file.Pick(variable)
-	if err != nil {
-		return nil, err
-	}
-	return file.Arrays[i].Matrix, nil
 }
 
 // Sample draws m rows and n columns, adds 1e-5·randn to every entry, and divides
