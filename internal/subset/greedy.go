@@ -11,9 +11,11 @@ func (w *worker) narrow(columns []int, k int) fit {
 	if len(columns) <= k {
 		return w.solve(columns)
 	}
-	if len(columns) > maxEliminated {
-		all := w.solve(columns)
-		return w.solve(gather(all.columns, all.heaviest(k)))
+	if len(columns) > maxEliminated || w.bounded() {
+		// A table ignores the bound, so where that matters the smallest coefficients go.
+		if all := w.solve(columns); len(columns) > maxEliminated || w.pinned(all) {
+			return w.solve(gather(all.columns, all.heaviest(k)))
+		}
 	}
 	t := w.newTable(columns, len(columns))
 	for len(t.chosen) > k && !w.cancelled() {
@@ -23,8 +25,15 @@ func (w *worker) narrow(columns []int, k int) fit {
 }
 
 // spare returns how many columns beyond k a start may hand to narrow. A fit on
-// nearly as many columns as rows would say little about any of them.
-func (d *Design) spare(k int) int { return max(1, min(k/2+4, (d.freedom()-k)/2)) }
+// nearly as many columns as rows would say little about any of them, unless
+// the bound keeps it from interpolating.
+func (d *Design) spare(k int) int {
+	spare := max(1, min(k/2+4, (d.freedom()-k)/2))
+	if d.bounded() {
+		return max(spare, k/4)
+	}
+	return spare
+}
 
 // narrowByWeight narrows the columns whose entries in weights are largest.
 func (w *worker) narrowByWeight(weights []float64, k int) fit {

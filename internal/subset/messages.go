@@ -14,7 +14,7 @@ func (w *worker) passMessages(k int) fit {
 	const damping, patience = 0.85, 12
 	n, rows := len(w.usable), float64(w.freedom())
 	round := 2*w.passCost() + posteriorCost*float64(n)
-	if !w.affords(8 * round) {
+	if 2*n < w.rows || !w.affords(8*round) { // least squares serves a tall matrix better
 		return noFit
 	}
 	var (

@@ -41,7 +41,7 @@ func (d *Design) stretch(weights []float64, columns []int) (of func(j int) float
 // least such γ, or what makes γ‖z‖₁ a tenth of ‖y‖² if that is more. It takes one
 // pass over the matrix. If ctx ends, x and γ are valid but promise nothing.
 func (d *Design) Settle(ctx context.Context, team *parallel.Team, s Solution, weights []float64) (x []float64, gamma float64) {
-	w := &worker{Design: d, ctx: ctx, team: team, allowance: max(Standard.work, Standard.passes*d.passCost())}
+	w := &worker{Design: d, ctx: ctx, team: team, allowance: Standard.budget(d, len(s.Support))}
 	stretch, unit := d.stretch(weights, s.Support)
 	f := fit{columns: s.Support, x: d.toUnit(s.Support, s.Coefficients), rss: math.Pow(s.ResidualNorm/d.Y.Norm, 2)}
 	if !s.Exact {
@@ -120,7 +120,7 @@ func (w *worker) inflate(f fit, stretch func(j int) float64) fit {
 // at most t·√q, where q bounds σᵀ(GᵀG)⁻¹σ over all σ with k signs.
 func (d *Design) LeastExcess(ctx context.Context, k int, weights []float64) float64 {
 	n := len(d.usable)
-	if n > 200 || n >= d.freedom() || d.crossCost(n, n) > Quick.work+Quick.passes*d.passCost() {
+	if n > 200 || n >= d.freedom() || d.crossCost(n, n) > Quick.budget(d, n) {
 		return 0
 	}
 	unbounded := *d

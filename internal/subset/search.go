@@ -27,6 +27,11 @@ var (
 	Thorough = Effort{work: 6e10, passes: 1000, agreement: 24, restarts: 200}
 )
 
+// budget allows more passes for a large k, which every start is slower to reach.
+func (e Effort) budget(d *Design, k int) float64 {
+	return max(e.work, e.passes*min(max(float64(k)/100, 1), 8)*d.passCost())
+}
+
 // Options say what to search for.
 type Options struct {
 	// K is the number of columns. 0 chooses it from the data.
@@ -54,7 +59,7 @@ type Progress struct {
 // The design must have a usable column, and a y of positive Norm.
 func (d *Design) Search(ctx context.Context, team *parallel.Team, o Options) (Solution, []Size) {
 	s := &searcher{Options: o, worker: &worker{Design: d, ctx: ctx, team: team, allowance: math.Inf(1)}}
-	budget := max(o.Effort.work, o.Effort.passes*d.passCost())
+	budget := o.Effort.budget(d, o.K)
 	s.keepGram(budget / 8)
 	if o.K == 0 {
 		f, path := s.chooseSize(budget)
@@ -155,10 +160,21 @@ func (s *searcher) search(k int, known fit, budget float64) fit {
 
 // decided reports whether more starts would be wasted. A few may well share a
 // local minimum, so it asks for much agreement while that is cheap to get, and
-// for less as the budget is used up.
+// for less as the budget is used up or if the fit leaves little doubt.
 func (s *searcher) decided(c *contest) bool {
 	left := 1 - (s.spent-c.from)/c.budget
-	return left <= 0 || float64(c.agreed) >= max(2, s.Effort.agreement*left*left) || s.exact(c.best) || s.cancelled()
+	needed := s.Effort.agreement * left * left
+	if s.clearCut(c.best) {
+		needed /= 3
+	}
+	return left <= 0 || float64(c.agreed) >= max(2, needed) || s.exact(c.best) || s.cancelled()
+}
+
+// clearCut reports whether each column of f explains ten times what the best of
+// n columns would explain of pure noise.
+func (d *Design) clearCut(f fit) bool {
+	chance := 2 * math.Log(float64(len(d.usable))) * f.rss / float64(max(d.freedom()-len(f.x), 1))
+	return !slices.ContainsFunc(f.x, func(x float64) bool { return x*x < 10*chance })
 }
 
 // round runs starts on idle cores. It takes their results in order and ignores

@@ -26,7 +26,7 @@ type Solution struct {
 // exact fit leaves out those that it does not need. If ctx ends, the result is
 // only as good as the start x, which has an entry for each column of the design.
 func (d *Design) Refit(ctx context.Context, team *parallel.Team, columns []int, x []float64) Solution {
-	w := &worker{Design: d, ctx: ctx, team: team, allowance: max(Thorough.work, Thorough.passes*d.passCost())}
+	w := &worker{Design: d, ctx: ctx, team: team, allowance: Thorough.budget(d, len(columns))}
 	f, _ := w.leastSquares(columns, make([]float64, len(columns)))
 	if w.cancelled() {
 		start := fit{columns: columns, x: d.toUnit(columns, gather(x, columns))}
