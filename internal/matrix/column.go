@@ -1,6 +1,10 @@
 package matrix
 
-import "github.com/fracopt/fracopt/internal/kernel"
+import (
+	"slices"
+
+	"github.com/fracopt/fracopt/internal/kernel"
+)
 
 // Column is one column. With a nil Index, Value holds every row, or none if the
 // column is empty; otherwise Value[k] stands in row Index[k], and Index ascends.
@@ -15,6 +19,17 @@ func (c Column) Row(k int) int {
 		return k
 	}
 	return int(c.Index[k])
+}
+
+// At returns the entry in row i, in O(log nnz).
+func (c Column) At(i int) float64 {
+	if c.Index == nil && len(c.Value) > 0 {
+		return c.Value[i]
+	}
+	if k, ok := slices.BinarySearch(c.Index, int32(i)); ok {
+		return c.Value[k]
+	}
+	return 0
 }
 
 // SumSquares returns ‖c‖².

@@ -123,3 +123,13 @@ func TestTallProductsIgnoreTheThreadCount(t *testing.T) {
 		t.Error("Apply depends on the thread count")
 	}
 }
+
+func TestColumnAt(t *testing.T) {
+	for kind, a := range everyKind(seeded(), 6, 12) {
+		got := NewDense(6, 12)
+		for at := range got.Data {
+			got.Data[at] = a.Column(at / 6).At(at % 6)
+		}
+		assertClose(t, kind, got, reference(a), 1e-15)
+	}
+}

@@ -39,6 +39,24 @@ func Time(f func() error) Timed {
 	}
 }
 
+// Stopwatch ties the goroutine to its thread until release. elapsed returns the
+// CPU time of that thread since the call, which other load hardly changes.
+func Stopwatch() (elapsed func() time.Duration, release func()) {
+	runtime.LockOSThread()
+	start := threadTime()
+	return func() time.Duration { return threadTime() - start }, runtime.UnlockOSThread
+}
+
+// CPUTime is Time by a Stopwatch, for an f that computes on one thread.
+func CPUTime(f func() error) Timed {
+	return func() (time.Duration, error) {
+		elapsed, release := Stopwatch()
+		defer release()
+		err := f()
+		return elapsed(), err
+	}
+}
+
 // Fastest returns each contender's shortest time. They take turns, so that a
 // busy moment of the machine does not fall on one of them alone.
 func Fastest(rounds int, contenders ...Timed) ([]time.Duration, error) {

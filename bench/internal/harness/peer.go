@@ -26,6 +26,8 @@ var server string
 type Peer struct {
 	// Versions names the libraries, and the kernel that OpenBLAS chose.
 	Versions string
+	// CPUTime makes Call measure as the function CPUTime does.
+	CPUTime bool
 
 	process *exec.Cmd
 	in      io.WriteCloser
@@ -113,7 +115,7 @@ func (p *Peer) send(function string, wanted bool, arguments []any) error {
 		}
 	}
 	w := bufio.NewWriter(p.in)
-	err := json.NewEncoder(w).Encode(object{"function": function, "arguments": described, "wanted": wanted})
+	err := json.NewEncoder(w).Encode(object{"function": function, "arguments": described, "wanted": wanted, "cpu": p.CPUTime})
 	for _, array := range arrays {
 		err = errors.Join(err, binary.Write(w, binary.NativeEndian, array))
 	}

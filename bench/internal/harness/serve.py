@@ -54,9 +54,10 @@ def serve(script: str) -> None:
     while line := sys.stdin.buffer.readline():
         request = json.loads(line)
         arguments = [read_argument(described) for described in request["arguments"]]
-        start = time.perf_counter()
+        clock = time.thread_time if request["cpu"] else time.perf_counter
+        start = clock()
         value = functions[request["function"]](*arguments)
-        seconds = time.perf_counter() - start
+        seconds = clock() - start
         reply = {"seconds": seconds, "value": value if request["wanted"] else None}
         print(json.dumps(reply, default=lambda array: array.tolist()), file=replies, flush=True)
 
