@@ -62,10 +62,13 @@ func (w *worker) pursue(f fit, k int) fit {
 	return f
 }
 
-// poolSize returns the largest pool from which a table chooses k columns within
+// poolSize returns the size of the pool from which a table chooses k columns within
 // the given work, or 0 if that leaves no choice worth making.
 func (w *worker) poolSize(k int, work float64) int {
 	p := len(w.usable)
+	if p*k > maxEntries || w.tableCost(k, p) > work {
+		p = min(p, 16*k+1024) // ranked by promise, further columns seldom matter
+	}
 	for p*k > maxEntries || w.tableCost(k, p) > work {
 		if p = p * 3 / 4; p < 2*k {
 			return 0

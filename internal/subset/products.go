@@ -6,6 +6,9 @@ import (
 	"github.com/fracopt/fracopt/internal/matrix"
 )
 
+// fewColumns is the number of sparse columns from which listing them by row pays.
+const fewColumns = 8
+
 // unitColumns copies the given columns of A into data, which must be all zero.
 func (w *worker) unitColumns(columns []int, data []float64) *matrix.Dense {
 	a := &matrix.Dense{Rows: w.rows, Cols: len(columns), Data: data}
@@ -74,8 +77,10 @@ func (w *worker) cross(left, right []int) [][]float64 {
 		}
 	case w.dense():
 		w.crossDense(out, left, right)
+	case len(left) < fewColumns || slices.ContainsFunc(left, w.FarOff) || slices.ContainsFunc(right, w.FarOff):
+		w.crossScattered(out, left, right)
 	default:
-		w.crossSparse(out, left, right)
+		w.crossByRows(out, left, right)
 	}
 	return out
 }
@@ -101,9 +106,9 @@ func (w *worker) crossDense(out [][]float64, left, right []int) {
 	}
 }
 
-// crossSparse scatters each left column and leaves it uncentred, so that a
+// crossScattered scatters each left column and leaves it uncentred, so that a
 // product costs only the entries that are stored.
-func (w *worker) crossSparse(out [][]float64, left, right []int) {
+func (w *worker) crossScattered(out [][]float64, left, right []int) {
 	v := w.scratch(w.rows)
 	for a := 0; a < len(left) && !w.cancelled(); a++ {
 		c, total := w.g.Column(left[a]), 0.0
@@ -117,6 +122,27 @@ func (w *worker) crossSparse(out [][]float64, left, right []int) {
 		for k := range c.Value {
 			v[c.Row(k)] = 0
 		}
+	}
+}
+
+// crossByRows lists the left columns' entries by row. Then one pass over the
+// right columns multiplies only the entries that meet.
+func (w *worker) crossByRows(out [][]float64, left, right []int) {
+	byRow, sums := matrix.Transpose(matrix.Select(w.g, left)), make([]float64, len(left))
+	inverse, means := make([]float64, len(left)), make([]float64, len(left))
+	for a, i := range left {
+		inverse[a], means[a] = 1/w.Norm[i], w.Mean[i]/w.Norm[i]*float64(w.rows)
+	}
+	for b := 0; b < len(right) && !w.cancelled(); b++ {
+		j := right[b]
+		c, scale := w.g.Column(j), 1/w.Norm[j]
+		for k, v := range c.Value {
+			byRow.Column(c.Row(k)).AddTo(v*scale, sums)
+		}
+		for a, sum := range sums {
+			out[a][b] = sum*inverse[a] - means[a]*(w.Mean[j]*scale)
+		}
+		clear(sums)
 	}
 }
 

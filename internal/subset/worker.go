@@ -62,8 +62,12 @@ func (d *Design) crossCost(left, right int) float64 {
 		return entries * scalarCost
 	case d.dense():
 		return (entries*blockedCost + float64(left+right)) * d.columnCost()
+	case left < fewColumns:
+		return entries * d.columnCost()
 	}
-	return entries * d.columnCost()
+	// Chosen columns tend to be the fuller ones, so their entries meet more often than the mean says.
+	meeting := min(1, 8*float64(d.g.Stored())/float64(d.rows)/float64(len(d.Norm)))
+	return entries*(scalarCost+meeting*d.columnCost()) + fewColumns*float64(left+right)*d.columnCost() + scalarCost*float64(d.rows)
 }
 
 // correlate returns Aᵀr for a centred r.
