@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -72,7 +71,6 @@ func testFailure(t *testing.T, s site) {
 		`"code":"internal"`:      func() (*engine.Result, error) { panic("secret") },
 		`"status":500`:           func() (*engine.Result, error) { return nil, errors.New("secret") },
 		`"pointer":"/problem/k"`: func() (*engine.Result, error) { return nil, fault.At("/problem/k", "too large") },
-		`time_limit_seconds`:     func() (*engine.Result, error) { return nil, context.DeadlineExceeded },
 	} {
 		id := front.submit()
 		worker.nextCall().answer <- answer

@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,11 +46,11 @@ func (s *Service) startUpkeep() {
 	if s.config.Retention > 0 {
 		s.every(sweepPause(s.config.Retention), "remove old jobs", s.expire)
 	}
-	s.every(time.Minute, "remove old data sets", s.config.Datasets.Sweep)
+	s.every(sweepPause(s.config.Datasets.Retention()), "remove old data sets", s.config.Datasets.Sweep)
 }
 
 func sweepPause(retention time.Duration) time.Duration {
-	return min(max(retention/4, 100*time.Millisecond), time.Minute)
+	return min(max(cmp.Or(retention, time.Hour)/4, 100*time.Millisecond), time.Minute)
 }
 
 // every repeats a chore until Stop, and logs the first of each run of failures.

@@ -180,9 +180,6 @@ func (r *run) loadAndSolve(ctx context.Context) (*engine.Result, json.RawMessage
 		Team: team, OnSearch: r.recorder.search, OnIteration: r.recorder.iteration,
 		OnCheckpoint: r.recorder.checkpoint, CheckpointEvery: r.s.beat(), Resume: resume,
 	})
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = fault.At("/solver/time_limit_seconds", "the time limit passed before the solver had a first point; allow more time")
-	}
 	if err != nil {
 		return nil, nil, err
 	}
