@@ -8,7 +8,7 @@ const (
 	rounding = 4e-15
 	// far is how many natural step lengths stand for an infinite step.
 	far = 1e8
-	// shrinkLimit is the least share of a concave g that one step may leave.
+	// shrinkLimit is the least share of g that a step towards g = 0 leaves.
 	shrinkLimit = 1e-9
 )
 
@@ -121,9 +121,8 @@ func (l *line) best(p piece) (eta, score float64) {
 		q0, q1, q2 := s.q0-l.lambda*p.d0, s.q1-l.lambda*p.d1, l.a2-l.lambda*p.d2
 		candidates := [4]float64{s.lo, s.hi, -q1 / (2 * q2), math.NaN()}
 		if l.ratio {
-			g := l.g0 + p.d0
-			u, v := p.d1/g, p.d2/g
-			candidates[2], candidates[3] = quadraticRoots(q1-q0*u, 2*(q2-q0*v), q2*u-q1*v)
+			g0, g1, g2 := 1+p.d0/l.g0, p.d1/l.g0, p.d2/l.g0
+			candidates[2], candidates[3] = quadraticRoots(q1*g0-q0*g1, 2*(q2*g0-q0*g2), q2*g1-q1*g2)
 		}
 		for _, c := range candidates {
 			if c >= s.lo && c <= s.hi && !math.IsInf(c, 0) {

@@ -7,12 +7,14 @@ import "math"
 type normEven struct {
 	norm
 	// b holds the polynomial of the column last read; b[0] is the running Σ z^p.
-	b [5]float64
+	b    [5]float64
+	peak float64 // of b[0], since it was last summed
 }
 
 func (d *normEven) value(x []float64) float64 {
 	g := d.norm.value(x)
 	d.b[0] = power(d.n, d.p)
+	d.peak = d.b[0]
 	return g
 }
 
@@ -71,9 +73,14 @@ func (d *normEven) change(eta float64) float64 {
 
 func (d *normEven) move(l *line, to float64) float64 {
 	b, eta := &d.b, to-l.x
-	b[0] = max(0, b[0]+eta*(b[1]+eta*(b[2]+eta*(b[3]+eta*b[4]))))
-	d.n = root(b[0], d.p)
+	b[0] += eta * (b[1] + eta*(b[2]+eta*(b[3]+eta*b[4])))
 	d.image.move(eta)
+	if b[0] > d.peak {
+		d.peak = b[0]
+	} else if b[0] < 1e-4*d.peak {
+		return d.value(nil) // the running sum has lost digits
+	}
+	d.n = root(b[0], d.p)
 	return d.g()
 }
 

@@ -49,6 +49,10 @@ func (d *topK) minimize(l *line) {
 	inner := piece{d0: d.weight * (t - now), lo: -t - l.x, hi: t - l.x}
 	above := piece{d0: d.weight * (l.x - now), d1: d.weight, lo: inner.hi, hi: math.Inf(1)}
 	below := piece{d0: d.weight * (-l.x - now), d1: -d.weight, lo: math.Inf(-1), hi: inner.lo}
+	if t == 0 {
+		// g may vanish at 0, and the ratio have only a limit there.
+		above.lo, below.hi = above.lo+shrinkLimit*size, below.hi-shrinkLimit*size
+	}
 	l.offer(inner)
 	l.offer(above)
 	l.offer(below)

@@ -116,7 +116,11 @@ func (r *run) trial() *problems.Point {
 
 // accept makes the trial point the current one, unless it is worse.
 func (r *run) accept() bool {
-	if r.spare.Objective() > r.point.Objective()+r.point.Noise() {
+	return r.acceptWithin(0)
+}
+
+func (r *run) acceptWithin(slack float64) bool {
+	if r.spare.Objective() > r.point.Objective()+slack {
 		return false
 	}
 	r.point, r.spare = r.spare, r.point

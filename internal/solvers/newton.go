@@ -120,7 +120,8 @@ func (m *newton) search(scratch []float64) (trials int, full bool) {
 		}
 		trials++
 		m.face.Advance(scratch, m.step, t)
-		if m.try(scratch) {
+		// The last step sharpens x when F can no longer show it.
+		if m.trial().Reset(scratch); m.acceptWithin(m.point.Noise()) {
 			return trials, t == 1
 		}
 	}
