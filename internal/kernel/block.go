@@ -36,6 +36,6 @@ func Tile(a, b, c []float64, aStride, cStride int) {
 
 func mustHold(x *[4][]float64, n int) {
 	if min(len(x[0]), len(x[1]), len(x[2]), len(x[3])) < n {
-		panic("kernel: a vector is too short")
+		panic(tooShort)
 	}
 }

@@ -9,7 +9,7 @@ package kernel
 
 //go:generate go run -C gen . -pkg kernel -out ../simd_amd64.s -stubs ../simd_amd64.go
 
-// path is one implementation of the vectorised kernels. It need not check lengths.
+// path is one implementation of the kernels. It need not check lengths.
 type path struct {
 	name        string
 	dot         func(x, y []float64) float64
@@ -21,8 +21,12 @@ type path struct {
 	dot4x4      func(x, y [4][]float64) [16]float64
 	axpy4       func(a [4]float64, x [4][]float64, y []float64)
 	tile        func(a, b, c []float64, aStride, cStride int)
-	sparseDot8  func(index []int32, x []float64, y [][8]float64) [8]float64
-	sparseAxpy8 func(a *[8]float64, index []int32, x []float64, y [][8]float64)
+
+	sparseDot     func(index []int32, x, y []float64) float64
+	sparseAxpy    func(a float64, index []int32, x, y []float64)
+	sparseMoments func(index []int32, x, y []float64) (y3x, y2x2, yx3 float64)
+	sparseDot8    func(index []int32, x []float64, y [][8]float64) [8]float64
+	sparseAxpy8   func(a *[8]float64, index []int32, x []float64, y [][8]float64)
 }
 
 // active is the fastest path that this processor runs.
@@ -49,6 +53,8 @@ func Moments(x, z []float64) (z3x, z2x2, zx3 float64) { return active.moments(x,
 func AxpyMoments(a float64, x, z, next []float64) (z3x, z2x2, zx3 float64) {
 	return active.axpyMoments(a, x, first(z, len(x)), first(next, len(x)))
 }
+
+const tooShort = "kernel: a vector is too short"
 
 // first is v[:n], but never reaches beyond len(v).
 func first(v []float64, n int) []float64 { return v[:n:len(v)] }

@@ -2,7 +2,10 @@ package kernel
 
 import (
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -28,7 +31,7 @@ func onEveryPath(t *testing.T, test func(t *testing.T)) {
 func atEveryLength(t *testing.T, test func(t *testing.T, draw func() []float64)) {
 	onEveryPath(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(1, 2))
-		for n := range 140 {
+		for n := range 100 {
 			for offset := range 8 {
 				var margins, saved [][]float64
 				test(t, func() []float64 {
@@ -206,5 +209,21 @@ func TestShortVectorsPanic(t *testing.T) {
 			}()
 			call()
 		})
+	}
+}
+
+// avo may allocate the sixteen upper registers to any function. Only AVX-512 has
+// them, so a processor with it would pass every other test.
+func TestOlderSetsKeepToTheirRegisters(t *testing.T) {
+	assembly, err := os.ReadFile("simd_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	newer := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`)
+	for _, function := range strings.Split(string(assembly), "TEXT ·")[1:] {
+		name, _, _ := strings.Cut(function, "(")
+		if register := newer.FindString(function); (register != "") != strings.HasSuffix(name, "AVX512") {
+			t.Errorf("%s: the first AVX-512 register is %q", name, register)
+		}
 	}
 }

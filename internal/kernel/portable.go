@@ -5,7 +5,8 @@ package kernel
 func portable() path {
 	return path{
 		"Go", dotGo, axpyGo, axpyDotGo, momentsGo, axpyMomentsGo,
-		dot4Go, dot4x4Go, axpy4Go, tileGo, sparseDot8Go, sparseAxpy8Go,
+		dot4Go, dot4x4Go, axpy4Go, tileGo,
+		sparseDotGo, sparseAxpyGo, sparseMomentsGo, sparseDot8Go, sparseAxpy8Go,
 	}
 }
 
@@ -38,13 +39,14 @@ func axpyDotGo(a float64, x, y, next []float64) float64 {
 func momentsGo(x, y []float64) (y3x, y2x2, yx3 float64) {
 	y = y[:len(x)]
 	for i, v := range x {
-		w := y[i]
-		vw := v * w
-		y3x += vw * (w * w)
-		y2x2 += vw * vw
-		yx3 += vw * (v * v)
+		y3x, y2x2, yx3 = addMoments(v, y[i], y3x, y2x2, yx3)
 	}
 	return y3x, y2x2, yx3
+}
+
+func addMoments(x, y, y3x, y2x2, yx3 float64) (float64, float64, float64) {
+	xy := x * y
+	return y3x + xy*(y*y), y2x2 + xy*xy, yx3 + xy*(x*x)
 }
 
 func axpyMomentsGo(a float64, x, y, next []float64) (y3x, y2x2, yx3 float64) {
@@ -92,6 +94,33 @@ func tileGo(a, b, c []float64, aStride, cStride int) {
 			t[0], t[1], t[2], t[3] = t[0]+t0, t[1]+t1, t[2]+t2, t[3]+t3
 		}
 	}
+}
+
+func sparseDotGo(index []int32, x, y []float64) float64 {
+	var s0, s1 float64
+	for ; len(index) >= 2 && len(x) >= 2; index, x = index[2:], x[2:] {
+		s0 += x[0] * y[index[0]]
+		s1 += x[1] * y[index[1]]
+	}
+	if len(index) > 0 {
+		s0 += x[0] * y[index[0]]
+	}
+	return s0 + s1
+}
+
+func sparseAxpyGo(a float64, index []int32, x, y []float64) {
+	x = x[:len(index)]
+	for k, i := range index {
+		y[i] += a * x[k]
+	}
+}
+
+func sparseMomentsGo(index []int32, x, y []float64) (y3x, y2x2, yx3 float64) {
+	x = x[:len(index)]
+	for k, i := range index {
+		y3x, y2x2, yx3 = addMoments(x[k], y[i], y3x, y2x2, yx3)
+	}
+	return y3x, y2x2, yx3
 }
 
 func sparseDot8Go(index []int32, x []float64, y [][8]float64) [8]float64 {

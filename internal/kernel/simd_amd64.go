@@ -69,3 +69,12 @@ func sparseDot8AVX512(index []int32, x []float64, y [][8]float64) [8]float64
 
 //go:noescape
 func sparseAxpy8AVX512(a *[8]float64, index []int32, x []float64, y [][8]float64)
+
+//go:noescape
+func sparseDotFMA(index []int32, x []float64, y []float64) float64
+
+//go:noescape
+func sparseAxpyFMA(a float64, index []int32, x []float64, y []float64)
+
+//go:noescape
+func sparseMomentsFMA(index []int32, x []float64, y []float64) (y3x float64, y2x2 float64, yx3 float64)

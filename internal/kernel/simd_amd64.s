@@ -1161,7 +1161,7 @@ terms_12_4:
 	RET
 
 // func sparseDot8AVX2(index []int32, x []float64, y [][8]float64) [8]float64
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·sparseDot8AVX2(SB), NOSPLIT, $0-136
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1179,26 +1179,28 @@ TEXT ·sparseDot8AVX2(SB), NOSPLIT, $0-136
 	JL     entries_by4_done
 
 entries_by4:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   1536(AX)
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Y8
-	VFMADD231PD  (DX)(SI*1), Y8, Y0
-	VFMADD231PD  32(DX)(SI*1), Y8, Y4
+	VFMADD231PD  (DX)(SI*8), Y8, Y0
+	VFMADD231PD  32(DX)(SI*8), Y8, Y4
 	MOVLQSX      4(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 8(CX), Y8
-	VFMADD231PD  (DX)(SI*1), Y8, Y1
-	VFMADD231PD  32(DX)(SI*1), Y8, Y5
+	VFMADD231PD  (DX)(SI*8), Y8, Y1
+	VFMADD231PD  32(DX)(SI*8), Y8, Y5
 	MOVLQSX      8(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 16(CX), Y8
-	VFMADD231PD  (DX)(SI*1), Y8, Y2
-	VFMADD231PD  32(DX)(SI*1), Y8, Y6
+	VFMADD231PD  (DX)(SI*8), Y8, Y2
+	VFMADD231PD  32(DX)(SI*8), Y8, Y6
 	MOVLQSX      12(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 24(CX), Y8
-	VFMADD231PD  (DX)(SI*1), Y8, Y3
-	VFMADD231PD  32(DX)(SI*1), Y8, Y7
+	VFMADD231PD  (DX)(SI*8), Y8, Y3
+	VFMADD231PD  32(DX)(SI*8), Y8, Y7
 	ADDQ         $0x00000010, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000004, BX
@@ -1211,10 +1213,10 @@ entries_by4_done:
 
 entries_by1:
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Y8
-	VFMADD231PD  (DX)(SI*1), Y8, Y0
-	VFMADD231PD  32(DX)(SI*1), Y8, Y4
+	VFMADD231PD  (DX)(SI*8), Y8, Y0
+	VFMADD231PD  32(DX)(SI*8), Y8, Y4
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000008, CX
 	SUBQ         $0x00000001, BX
@@ -1234,7 +1236,7 @@ entries_by1_done:
 	RET
 
 // func sparseAxpy8AVX2(a *[8]float64, index []int32, x []float64, y [][8]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·sparseAxpy8AVX2(SB), NOSPLIT, $0-80
 	MOVQ    a+0(FP), AX
 	VMOVUPD (AX), Y0
@@ -1247,42 +1249,44 @@ TEXT ·sparseAxpy8AVX2(SB), NOSPLIT, $0-80
 	JL      entries_by4_done
 
 entries_by4:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   1536(AX)
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Y2
-	VMOVUPD      (DX)(SI*1), Y3
+	VMOVUPD      (DX)(SI*8), Y3
 	VFMADD231PD  Y0, Y2, Y3
-	VMOVUPD      Y3, (DX)(SI*1)
-	VMOVUPD      32(DX)(SI*1), Y3
+	VMOVUPD      Y3, (DX)(SI*8)
+	VMOVUPD      32(DX)(SI*8), Y3
 	VFMADD231PD  Y1, Y2, Y3
-	VMOVUPD      Y3, 32(DX)(SI*1)
+	VMOVUPD      Y3, 32(DX)(SI*8)
 	MOVLQSX      4(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 8(CX), Y2
-	VMOVUPD      (DX)(SI*1), Y3
+	VMOVUPD      (DX)(SI*8), Y3
 	VFMADD231PD  Y0, Y2, Y3
-	VMOVUPD      Y3, (DX)(SI*1)
-	VMOVUPD      32(DX)(SI*1), Y3
+	VMOVUPD      Y3, (DX)(SI*8)
+	VMOVUPD      32(DX)(SI*8), Y3
 	VFMADD231PD  Y1, Y2, Y3
-	VMOVUPD      Y3, 32(DX)(SI*1)
+	VMOVUPD      Y3, 32(DX)(SI*8)
 	MOVLQSX      8(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 16(CX), Y2
-	VMOVUPD      (DX)(SI*1), Y3
+	VMOVUPD      (DX)(SI*8), Y3
 	VFMADD231PD  Y0, Y2, Y3
-	VMOVUPD      Y3, (DX)(SI*1)
-	VMOVUPD      32(DX)(SI*1), Y3
+	VMOVUPD      Y3, (DX)(SI*8)
+	VMOVUPD      32(DX)(SI*8), Y3
 	VFMADD231PD  Y1, Y2, Y3
-	VMOVUPD      Y3, 32(DX)(SI*1)
+	VMOVUPD      Y3, 32(DX)(SI*8)
 	MOVLQSX      12(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 24(CX), Y2
-	VMOVUPD      (DX)(SI*1), Y3
+	VMOVUPD      (DX)(SI*8), Y3
 	VFMADD231PD  Y0, Y2, Y3
-	VMOVUPD      Y3, (DX)(SI*1)
-	VMOVUPD      32(DX)(SI*1), Y3
+	VMOVUPD      Y3, (DX)(SI*8)
+	VMOVUPD      32(DX)(SI*8), Y3
 	VFMADD231PD  Y1, Y2, Y3
-	VMOVUPD      Y3, 32(DX)(SI*1)
+	VMOVUPD      Y3, 32(DX)(SI*8)
 	ADDQ         $0x00000010, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000004, BX
@@ -1295,14 +1299,14 @@ entries_by4_done:
 
 entries_by1:
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Y2
-	VMOVUPD      (DX)(SI*1), Y3
+	VMOVUPD      (DX)(SI*8), Y3
 	VFMADD231PD  Y0, Y2, Y3
-	VMOVUPD      Y3, (DX)(SI*1)
-	VMOVUPD      32(DX)(SI*1), Y3
+	VMOVUPD      Y3, (DX)(SI*8)
+	VMOVUPD      32(DX)(SI*8), Y3
 	VFMADD231PD  Y1, Y2, Y3
-	VMOVUPD      Y3, 32(DX)(SI*1)
+	VMOVUPD      Y3, 32(DX)(SI*8)
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000008, CX
 	SUBQ         $0x00000001, BX
@@ -2278,7 +2282,7 @@ terms_0_0:
 	RET
 
 // func sparseDot8AVX512(index []int32, x []float64, y [][8]float64) [8]float64
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·sparseDot8AVX512(SB), NOSPLIT, $0-136
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -2292,22 +2296,24 @@ TEXT ·sparseDot8AVX512(SB), NOSPLIT, $0-136
 	JL     entries_by4_done
 
 entries_by4:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   1536(AX)
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Z4
-	VFMADD231PD  (DX)(SI*1), Z4, Z0
+	VFMADD231PD  (DX)(SI*8), Z4, Z0
 	MOVLQSX      4(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 8(CX), Z4
-	VFMADD231PD  (DX)(SI*1), Z4, Z1
+	VFMADD231PD  (DX)(SI*8), Z4, Z1
 	MOVLQSX      8(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 16(CX), Z4
-	VFMADD231PD  (DX)(SI*1), Z4, Z2
+	VFMADD231PD  (DX)(SI*8), Z4, Z2
 	MOVLQSX      12(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 24(CX), Z4
-	VFMADD231PD  (DX)(SI*1), Z4, Z3
+	VFMADD231PD  (DX)(SI*8), Z4, Z3
 	ADDQ         $0x00000010, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000004, BX
@@ -2320,9 +2326,9 @@ entries_by4_done:
 
 entries_by1:
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Z4
-	VFMADD231PD  (DX)(SI*1), Z4, Z0
+	VFMADD231PD  (DX)(SI*8), Z4, Z0
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000008, CX
 	SUBQ         $0x00000001, BX
@@ -2338,7 +2344,7 @@ entries_by1_done:
 	RET
 
 // func sparseAxpy8AVX512(a *[8]float64, index []int32, x []float64, y [][8]float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·sparseAxpy8AVX512(SB), NOSPLIT, $0-80
 	MOVQ    a+0(FP), AX
 	VMOVUPD (AX), Z0
@@ -2350,30 +2356,32 @@ TEXT ·sparseAxpy8AVX512(SB), NOSPLIT, $0-80
 	JL      entries_by4_done
 
 entries_by4:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   1536(AX)
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Z1
-	VMOVUPD      (DX)(SI*1), Z2
+	VMOVUPD      (DX)(SI*8), Z2
 	VFMADD231PD  Z0, Z1, Z2
-	VMOVUPD      Z2, (DX)(SI*1)
+	VMOVUPD      Z2, (DX)(SI*8)
 	MOVLQSX      4(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 8(CX), Z1
-	VMOVUPD      (DX)(SI*1), Z2
+	VMOVUPD      (DX)(SI*8), Z2
 	VFMADD231PD  Z0, Z1, Z2
-	VMOVUPD      Z2, (DX)(SI*1)
+	VMOVUPD      Z2, (DX)(SI*8)
 	MOVLQSX      8(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 16(CX), Z1
-	VMOVUPD      (DX)(SI*1), Z2
+	VMOVUPD      (DX)(SI*8), Z2
 	VFMADD231PD  Z0, Z1, Z2
-	VMOVUPD      Z2, (DX)(SI*1)
+	VMOVUPD      Z2, (DX)(SI*8)
 	MOVLQSX      12(AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD 24(CX), Z1
-	VMOVUPD      (DX)(SI*1), Z2
+	VMOVUPD      (DX)(SI*8), Z2
 	VFMADD231PD  Z0, Z1, Z2
-	VMOVUPD      Z2, (DX)(SI*1)
+	VMOVUPD      Z2, (DX)(SI*8)
 	ADDQ         $0x00000010, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000004, BX
@@ -2386,11 +2394,11 @@ entries_by4_done:
 
 entries_by1:
 	MOVLQSX      (AX), SI
-	SHLQ         $0x06, SI
+	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Z1
-	VMOVUPD      (DX)(SI*1), Z2
+	VMOVUPD      (DX)(SI*8), Z2
 	VFMADD231PD  Z0, Z1, Z2
-	VMOVUPD      Z2, (DX)(SI*1)
+	VMOVUPD      Z2, (DX)(SI*8)
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000008, CX
 	SUBQ         $0x00000001, BX
@@ -2399,4 +2407,204 @@ entries_by1:
 
 entries_by1_done:
 	VZEROUPPER
+	RET
+
+// func sparseDotFMA(index []int32, x []float64, y []float64) float64
+// Requires: AVX, FMA3, MMX+
+TEXT ·sparseDotFMA(SB), NOSPLIT, $0-80
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   index_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   y_base+48(FP), DX
+	MOVQ   index_len+8(FP), BX
+	CMPQ   BX, $0x00000004
+	JL     entries_by4_done
+
+entries_by4:
+	PREFETCHT0  3072(CX)
+	PREFETCHT0  1536(AX)
+	MOVLQSX     (AX), SI
+	VMOVSD      (DX)(SI*8), X4
+	VFMADD231SD (CX), X4, X0
+	MOVLQSX     4(AX), SI
+	VMOVSD      (DX)(SI*8), X4
+	VFMADD231SD 8(CX), X4, X1
+	MOVLQSX     8(AX), SI
+	VMOVSD      (DX)(SI*8), X4
+	VFMADD231SD 16(CX), X4, X2
+	MOVLQSX     12(AX), SI
+	VMOVSD      (DX)(SI*8), X4
+	VFMADD231SD 24(CX), X4, X3
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x00000004, BX
+	CMPQ        BX, $0x00000004
+	JGE         entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX     (AX), SI
+	VMOVSD      (DX)(SI*8), X4
+	VFMADD231SD (CX), X4, X0
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x00000001, BX
+	CMPQ        BX, $0x00000001
+	JGE         entries_by1
+
+entries_by1_done:
+	VADDPD X1, X0, X0
+	VADDPD X2, X0, X0
+	VADDPD X3, X0, X0
+	VMOVSD X0, ret+72(FP)
+	RET
+
+// func sparseAxpyFMA(a float64, index []int32, x []float64, y []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·sparseAxpyFMA(SB), NOSPLIT, $0-80
+	VMOVSD a+0(FP), X0
+	MOVQ   index_base+8(FP), AX
+	MOVQ   x_base+32(FP), CX
+	MOVQ   y_base+56(FP), DX
+	MOVQ   index_len+16(FP), BX
+	CMPQ   BX, $0x00000004
+	JL     entries_by4_done
+
+entries_by4:
+	PREFETCHT0  3072(CX)
+	PREFETCHT0  1536(AX)
+	MOVLQSX     (AX), SI
+	VMOVSD      (DX)(SI*8), X1
+	VFMADD231SD (CX), X0, X1
+	VMOVSD      X1, (DX)(SI*8)
+	MOVLQSX     4(AX), SI
+	VMOVSD      (DX)(SI*8), X1
+	VFMADD231SD 8(CX), X0, X1
+	VMOVSD      X1, (DX)(SI*8)
+	MOVLQSX     8(AX), SI
+	VMOVSD      (DX)(SI*8), X1
+	VFMADD231SD 16(CX), X0, X1
+	VMOVSD      X1, (DX)(SI*8)
+	MOVLQSX     12(AX), SI
+	VMOVSD      (DX)(SI*8), X1
+	VFMADD231SD 24(CX), X0, X1
+	VMOVSD      X1, (DX)(SI*8)
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x00000004, BX
+	CMPQ        BX, $0x00000004
+	JGE         entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX     (AX), SI
+	VMOVSD      (DX)(SI*8), X1
+	VFMADD231SD (CX), X0, X1
+	VMOVSD      X1, (DX)(SI*8)
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x00000001, BX
+	CMPQ        BX, $0x00000001
+	JGE         entries_by1
+
+entries_by1_done:
+	RET
+
+// func sparseMomentsFMA(index []int32, x []float64, y []float64) (y3x float64, y2x2 float64, yx3 float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·sparseMomentsFMA(SB), NOSPLIT, $0-96
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   index_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   y_base+48(FP), DX
+	MOVQ   index_len+8(FP), BX
+	CMPQ   BX, $0x00000004
+	JL     entries_by4_done
+
+entries_by4:
+	PREFETCHT0  3072(CX)
+	PREFETCHT0  1536(AX)
+	MOVLQSX     (AX), SI
+	VMOVSD      (CX), X6
+	VMOVSD      (DX)(SI*8), X7
+	VMULPD      X6, X7, X8
+	VMULPD      X7, X7, X7
+	VMULPD      X6, X6, X6
+	VFMADD231PD X8, X7, X0
+	VFMADD231PD X8, X8, X2
+	VFMADD231PD X8, X6, X4
+	MOVLQSX     4(AX), SI
+	VMOVSD      8(CX), X6
+	VMOVSD      (DX)(SI*8), X7
+	VMULPD      X6, X7, X8
+	VMULPD      X7, X7, X7
+	VMULPD      X6, X6, X6
+	VFMADD231PD X8, X7, X1
+	VFMADD231PD X8, X8, X3
+	VFMADD231PD X8, X6, X5
+	MOVLQSX     8(AX), SI
+	VMOVSD      16(CX), X6
+	VMOVSD      (DX)(SI*8), X7
+	VMULPD      X6, X7, X8
+	VMULPD      X7, X7, X7
+	VMULPD      X6, X6, X6
+	VFMADD231PD X8, X7, X0
+	VFMADD231PD X8, X8, X2
+	VFMADD231PD X8, X6, X4
+	MOVLQSX     12(AX), SI
+	VMOVSD      24(CX), X6
+	VMOVSD      (DX)(SI*8), X7
+	VMULPD      X6, X7, X8
+	VMULPD      X7, X7, X7
+	VMULPD      X6, X6, X6
+	VFMADD231PD X8, X7, X1
+	VFMADD231PD X8, X8, X3
+	VFMADD231PD X8, X6, X5
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x00000004, BX
+	CMPQ        BX, $0x00000004
+	JGE         entries_by4
+
+entries_by4_done:
+	CMPQ BX, $0x00000001
+	JL   entries_by1_done
+
+entries_by1:
+	MOVLQSX     (AX), SI
+	VMOVSD      (CX), X6
+	VMOVSD      (DX)(SI*8), X7
+	VMULPD      X6, X7, X8
+	VMULPD      X7, X7, X7
+	VMULPD      X6, X6, X6
+	VFMADD231PD X8, X7, X0
+	VFMADD231PD X8, X8, X2
+	VFMADD231PD X8, X6, X4
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x00000001, BX
+	CMPQ        BX, $0x00000001
+	JGE         entries_by1
+
+entries_by1_done:
+	VADDPD X1, X0, X0
+	VMOVSD X0, y3x+72(FP)
+	VADDPD X3, X2, X2
+	VMOVSD X2, y2x2+80(FP)
+	VADDPD X5, X4, X4
+	VMOVSD X4, yx3+88(FP)
 	RET

@@ -32,10 +32,13 @@ func (s isa) finish() {
 }
 
 func (s isa) vector() vector {
-	if s.wide() {
+	switch s.lanes {
+	case 8:
 		return ZMM()
+	case 4:
+		return YMM()
 	}
-	return YMM()
+	return XMM()
 }
 
 func (s isa) zeros(n int) []vector {
@@ -143,10 +146,12 @@ func (p position) read(slice reg.Register) vector {
 	return v
 }
 
+// ahead is how many bytes before their use data are prefetched.
+const ahead = 3072
+
 // stream is read for a slice that comes from main memory. It asks for the line
 // that lies some way ahead, which at a column's end is the start of the next.
 func (p position) stream(slice reg.Register) vector {
-	const ahead = 3072 // bytes
 	if p.mask == nil && p.lanes*p.nth%8 == 0 {
 		PREFETCHT0(p.in(slice).Offset(ahead))
 	}

@@ -19,5 +19,8 @@ func main() {
 		set.sparseDot8()
 		set.sparseAxpy8()
 	}
+	sparseDot()
+	sparseAxpy()
+	sparseMoments()
 	Generate()
 }

@@ -48,21 +48,35 @@ func (s isa) dot(fused bool) {
 	s.finish()
 }
 
+// momentSums holds Σ y³x, Σ y²x² and Σ yx³, each in two parts.
+type momentSums struct {
+	isa
+	parts [3][]vector
+}
+
+func newMomentSums(s isa) momentSums {
+	return momentSums{s, [3][]vector{s.zeros(2), s.zeros(2), s.zeros(2)}}
+}
+
+// add overwrites x and y.
+func (m momentSums) add(part int, x, y vector) {
+	xy := m.vector()
+	VMULPD(x, y, xy)
+	VMULPD(y, y, y)
+	VMULPD(x, x, x)
+	for i, factor := range []vector{y, xy, x} {
+		VFMADD231PD(xy, factor, m.parts[i][part])
+	}
+}
+
 func (s isa) moments(fused bool) {
-	const unroll = 2
 	operands := s.reduction("moments", "axpyMoments", "(y3x, y2x2, yx3 float64)", fused)
-	sums := [3][]vector{s.zeros(unroll), s.zeros(unroll), s.zeros(unroll)}
-	s.loop("entries", Param("x"), unroll, func(p position) {
+	sums := newMomentSums(s)
+	s.loop("entries", Param("x"), 2, func(p position) {
 		x, y := operands(p)
-		xy := s.vector()
-		VMULPD(x, y, xy)
-		VMULPD(y, y, y)
-		VMULPD(x, x, x)
-		for i, factor := range []vector{y, xy, x} {
-			VFMADD231PD(xy, factor, sums[i][p.nth])
-		}
+		sums.add(p.nth, x, y)
 	})
-	for i, sum := range sums {
+	for i, sum := range sums.parts {
 		s.total(ReturnIndex(i), sum...)
 	}
 	s.finish()
