@@ -1014,7 +1014,9 @@ components:
         format: { type: string, description: "What the file was read as, such as `npy`, or `csv` for any delimited text." }
         bytes: { type: integer, format: int64, description: The size of the file. }
         sha256: { type: string, description: The checksum of the file. }
-        options: { $ref: "#/components/schemas/Reading" }
+        options:
+          description: The reading options that were given, if any.
+          allOf: [{ $ref: "#/components/schemas/Reading" }]
         arrays: { type: array, minItems: 1, items: { $ref: "#/components/schemas/DatasetArray" } }
         default_variable: { type: string, description: The array that a job gets if it names none. Left out if it must name one. }
         refused:

@@ -101,9 +101,10 @@ func (c *Client) attempt(ctx context.Context, url, etag string, dst *os.File) (F
 	case resp.ContentLength > c.maxBytes:
 		return File{}, c.tooLarge()
 	}
+	body := resp.Body
 	return c.save(dst, resp.Header, readerFunc(func(p []byte) (int, error) {
 		watchdog.Reset(c.stall)
-		n, err := resp.Body.Read(p)
+		n, err := body.Read(p)
 		watchdog.Stop() // a slow disk is not the host's fault
 		if err != nil && !errors.Is(err, io.EOF) {
 			err = blame(ctx, err)
