@@ -64,6 +64,22 @@ func (s *Space) stepWork() float64 {
 	return streamWork*productWork(s.A) + 2*s.solveWork() + float64(perRow*m+5*vectorWork*n)
 }
 
+// starts returns how many starts to race for one of so many components.
+func (s *Space) starts(effort Effort, components int) int {
+	// A start takes two rounds on average.
+	affordable := int(effort.search / s.stepWork() / (2 * round))
+	// Few dimensions have few hills, unless p is below 2.
+	useful := effort.starts * min(s.Dim(), 32) / 32
+	if s.P < 2 {
+		useful *= 4
+	}
+	if s.depth > 0 { // the later components share one budget, and have leads
+		affordable, useful = affordable/(components-1), useful/4
+	}
+	nearlyFree := affordable / 50
+	return min(max(min(affordable, useful), nearlyFree, 4*finalists), effort.starts)
+}
+
 // WorkBytes estimates the memory that finding the given number of components
 // of g takes, beyond g and Q themselves.
 func WorkBytes(g matrix.Matrix, model Model, components int, effort Effort) int64 {

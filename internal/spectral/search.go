@@ -48,12 +48,7 @@ func (s *Space) Search(ctx context.Context, effort Effort, components int, seed 
 		r.starts = 1
 		r.polish(ctx, []*climber{r.best}, effort.polish)
 	default:
-		work := effort.search
-		if s.depth > 0 { // the later components share one budget
-			work /= float64(components - 1)
-		}
-		// A start takes two rounds on average.
-		starts := min(max(int(work/s.stepWork()/(2*round)), 4*finalists), effort.starts, effort.starts*n/8)
+		starts := s.starts(effort, components)
 		field := r.race(ctx, "rows", r.rowStarts(ctx, starts/2))
 		field = append(field, r.race(ctx, "random", r.randomStarts(starts-r.starts))...)
 		r.polish(ctx, append(field, r.followLeads(ctx)...), effort.polish)
