@@ -9,6 +9,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/klauspost/compress/gzip"
+	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/fracopt/fracopt/internal/wire"
@@ -102,6 +103,7 @@ const unleased = 64 << 10
 // to. It never waits: requests that each held a part would wait for ever.
 type lease struct {
 	pool       *semaphore.Weighted
+	gauge      prometheus.Gauge
 	most, held int64
 }
 
@@ -113,12 +115,14 @@ func (l *lease) reserve(bytes int64) error {
 		return wire.NewProblem(http.StatusTooManyRequests, "memory_busy", "other large requests are being read; try again shortly")
 	}
 	l.held += bytes
+	l.gauge.Add(float64(bytes))
 	return nil
 }
 
 func (l *lease) release(bytes int64) {
 	l.pool.Release(charge(l.held) - charge(l.held-bytes))
 	l.held -= bytes
+	l.gauge.Sub(float64(bytes))
 }
 
 func (l *lease) close() { l.release(l.held) }

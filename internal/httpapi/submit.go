@@ -40,7 +40,7 @@ func (a *API) accept(w http.ResponseWriter, r *http.Request) (*wire.Job, error) 
 		return nil, wire.NewProblem(http.StatusUnsupportedMediaType, "unsupported_type",
 			"send the request as the body itself (curl --data-binary @request.json), and files to POST /datasets")
 	}
-	memory := &lease{pool: a.memory, most: a.RequestMemory}
+	memory := &lease{pool: a.memory, gauge: a.Metrics.RequestMemory, most: a.RequestMemory}
 	defer memory.close()
 	body, err := a.readBody(w, r, memory)
 	if err != nil {

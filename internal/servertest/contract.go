@@ -47,6 +47,7 @@ var loadContract = sync.OnceValues(func() (*contract, error) {
 		}
 	}
 	closeObjects(doc.Components.Schemas["SearchEvent"])
+	doc.Components.Schemas["Reading"].Value.AdditionalProperties.Has = nil // RemoteFile extends it.
 	return &contract{doc.Components.Schemas, router}, nil
 })
 
