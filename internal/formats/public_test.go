@@ -37,11 +37,17 @@ var beyondPeers = map[string]map[string]any{
 	"vector_coordinate_dupes.mtx":                      {"A": rows{{101}, {202}, {0}, {404}}},
 	"vector_coordinate_complex.mtx":                    {"A": "complex"},
 	"vector_coordinate_complex_dupes.mtx":              {"A": "complex"},
-	"testhdf5_7.4_GLNX86.mat":                          {"A": "-v7"},
-	"array.mat":                                        {"A": "-v7"},
-	"logical.mat":                                      {"A": "-v7"},
-	"simple.mat":                                       {"A": "-v7"},
-	"sparse.mat":                                       {"A": "-v7"},
+
+	// These are what h5py reads.
+	"testhdf5_7.4_GLNX86.mat": {"testdouble": rows{{0, math.Pi / 4, math.Pi / 2, 3 * math.Pi / 4, math.Pi, 5 * math.Pi / 4, 3 * math.Pi / 2, 7 * math.Pi / 4, 2 * math.Pi}}},
+	"array.mat":               {"a1x2": rows{{1, 2}}, "a2x1": rows{{1}, {2}}, "a2x2": rows{{1, 3}, {4, 2}}, "a2x2x2": "3-D", "empty": "empty", "string": "text"},
+	"logical.mat":             {"logical": rows{{0}}, "logical_mat": rows{{1, 0, 0}, {0, 1, 0}, {1, 0, 0}}},
+	"simple.mat":              {"double": rows{{1}}, "single": rows{{1}}, "int8": rows{{1}}, "int16": rows{{1}}, "uint32": rows{{1}}, "uint64": rows{{1}}},
+	"sparse.mat": {
+		"sparse_random": rows{{0, 6, 0}, {8, 0, 1}, {0, 0, 9}}, "sparse_complex": "complex", "sparse_empty": "empty",
+		"sparse_logical": rows{{1, 0, 0, 0, 0}, {0, 1, 0, 0, 0}, {0, 0, 1, 0, 0}, {0, 0, 0, 1, 0}, {0, 0, 0, 0, 1}},
+		"sparse_zeros":   slices.Repeat(rows{make([]float64, 20)}, 20),
+	},
 }
 
 var nistExample = rows{{1, 0, 0, 6, 0}, {0, 10.5, 0, 0, 0}, {0, 0, 0.015, 0, 0}, {0, 250.5, 0, -280, 33.32}, {0, 0, 0, 0, 12}}

@@ -62,21 +62,25 @@ type study struct {
 
 // rows calls visit with each line of the sample that is no comment, and its cells.
 func (s *study) rows(delimiter byte, visit func(line []byte, cells []table.Cell)) {
-	s.splitter.delimiter = delimiter
-	rest := s.sample
+	const enough = 16 << 10 // of a line
+	s.delimiter = delimiter
+	rest, cut := s.sample, false
 	s.more = func() (line []byte, ok bool) {
-		ok = len(rest) > 0
-		line, rest, _ = bytes.Cut(rest, []byte{'\n'})
-		if most := 16 << 10; len(line) > most { // its first cells will do
-			line = line[:max(bytes.LastIndexByte(line[:most], delimiter), 0)]
+		if len(rest) == 0 || cut {
+			return nil, false
 		}
-		return line, ok
+		line, rest, _ = bytes.Cut(rest, []byte{'\n'})
+		if cut = len(line) > enough; cut {
+			line = line[:max(bytes.LastIndexByte(line[:enough], delimiter), 0)]
+		}
+		return line, true
 	}
 	for line, ok := s.more(); ok; line, ok = s.more() {
 		// A row that cannot be split is reported when it is read.
 		if cells, err := s.split(line, 0); err == nil && len(text.SkipBlanks(line)) > 0 && line[0] != '#' && line[0] != '%' {
 			visit(line, cells)
 		}
+		cut = false
 	}
 }
 
@@ -88,45 +92,68 @@ func (s *study) delimiterOf(decimalComma bool) (best byte) {
 	}
 	most := -1.0
 	for _, delimiter := range []byte(candidates) {
-		var score float64
-		s.rows(delimiter, func(line []byte, cells []table.Cell) {
-			numeric, weight := 0, 1.0
-			for _, c := range cells {
-				switch {
-				case c.Kind > table.Text && (c.Quoted || bytes.IndexByte(c.Text, ' ') < 0 || len(cells) > 1):
-					numeric += len(c.Text) + 1
-				case c.Kind == table.Text && delimiter == ' ' && (bytes.IndexByte(line, '\t') >= 0 || !c.Quoted && bytes.ContainsAny(c.Text, ",;|")):
-					weight = 0.01 // numbers among the words of a text are no columns
-				}
-			}
-			score += weight * float64(numeric)
-		})
-		if score > most {
+		if score := s.score(delimiter); score > most {
 			best, most = delimiter, score
 		}
 	}
 	return best
 }
 
-var leadingZero = regexp.MustCompile(`,0\d`)
+func (s *study) score(delimiter byte) float64 {
+	var pure, mixed float64 // from the lines without text, and from those with
+	lead := 0               // of the lines without text
+	s.rows(delimiter, func(line []byte, cells []table.Cell) {
+		var numeric float64
+		hasText, foreign := false, bytes.IndexByte(line, '\t') >= 0
+		for _, c := range cells {
+			// 100 200 is one number only where blanks surely separate nothing.
+			grouped := !c.Quoted && bytes.IndexByte(c.Text, ' ') >= 0 && bytes.IndexByte(c.Text, ',') < 0
+			if c.Kind == table.Text {
+				hasText, foreign = true, foreign || !c.Quoted && bytes.ContainsAny(c.Text, ",;|")
+			} else if c.Kind != table.Empty && (!grouped || delimiter != '\t' && len(cells) > 1) {
+				numeric += float64(len(c.Text) + 1)
+			}
+		}
+		switch {
+		case !hasText:
+			pure, lead = pure+numeric, lead+1
+		case delimiter == ' ' && foreign: // numbers among the words of a cell are no columns
+			mixed, lead = mixed+numeric/100, lead-1
+		default:
+			mixed, lead = mixed+numeric, lead-1
+		}
+	})
+	if lead >= 0 {
+		return pure // the rest are titles and names
+	}
+	return pure + mixed
+}
+
+// fraction matches what is more likely a decimal fraction than a second column.
+var fraction = regexp.MustCompile(`,0\d|,\d{11}|^\s*-0,`)
 
 // checkNotOneColumn looks at a file in which each line, like 12,5, could be two
-// numbers or one. It is refused if anything speaks for one.
+// numbers or one. It is refused if anything speaks for one, and else gets a warning.
 func (s *study) checkNotOneColumn() error {
 	var example []byte
 	names, numbers, likely, possible := 0, 0, false, true
 	s.rows(',', func(line []byte, cells []table.Cell) {
-		if _, ok := table.Evidence(bytes.TrimSpace(line)); !ok {
+		line = bytes.TrimSpace(line)
+		if _, ok := table.Evidence(line); !ok {
 			names, possible = len(cells), possible && numbers == 0 && cells[0].Kind <= table.Text
 			return
 		}
-		likely = likely || len(cells) == 1 || leadingZero.Match(line)
+		likely = likely || len(cells) == 1 || fraction.Match(line)
 		if numbers++; len(cells) > 1 && example == nil {
 			example = line
 		}
 	})
-	if possible && example != nil && names < 2 && (likely || names == 1) {
+	switch {
+	case !possible || example == nil || names > 1:
+	case likely || names == 1:
 		return load.Refuse(`the rows are uneven, or a row like %s is one number; set decimal to "," if it is, and delimiter to "," if it is several`, load.Quote(example))
+	case bytes.Count(example, []byte{','}) == 1:
+		s.l.Warn("ambiguous_comma", `rows like %s were read as two numbers; if each is one, set decimal to ","`, load.Quote(example))
 	}
 	return nil
 }

@@ -20,7 +20,8 @@ const (
 
 var (
 	// A pair's value is loose here, so that Read can say what is wrong with it.
-	pairsLine = regexp.MustCompile(`^([-+.,\deE]+[ \t]+)?(qid:\d+[ \t]+)?-?\d+:[-+.\w]+([ \t]+-?\d+:[-+.\w]+)*[ \t]*$`)
+	// A first index like 09 makes it a time of day.
+	pairsLine = regexp.MustCompile(`^([-+.,\deE]+[ \t]+)?(qid:\d+[ \t]+)?(0|-?[1-9]\d*):[-+.\w]+([ \t]+-?\d+:[-+.\w]+)*[ \t]*$`)
 	labelLine = regexp.MustCompile(`^[-+.\deE]+([ \t]+qid:\d+)?[ \t]*$`)
 )
 

@@ -22,7 +22,7 @@ type Scalar struct {
 func (s Scalar) Valid() bool {
 	switch s.Kind {
 	case 'f':
-		return s.Size == 2 || s.Size == 4 || s.Size == 8 || !s.BigEndian && (s.Size == 12 || s.Size == 16)
+		return s.Size == 2 || s.Size == 4 || s.Size == 8 || s.Size == 12 || s.Size == 16
 	case 'i', 'u':
 		return s.Size == 1 || s.Size == 2 || s.Size == 4 || s.Size == 8
 	}
@@ -54,7 +54,7 @@ func (s Scalar) Decode(dst []float64, raw []byte) error {
 		for i := range dst {
 			var ok bool
 			if dst[i], ok = extended(raw[i*s.Size : (i+1)*s.Size]); !ok {
-				return Refuse("the array's long doubles are not those of x86; convert them with astype(float)")
+				return Refuse("the array's long doubles are not those of x86, or are beyond the range of a float64; convert them with astype(float)")
 			}
 		}
 	case s.Kind == 'b':
@@ -103,21 +103,21 @@ func half(bits uint16) float64 {
 }
 
 // extended converts the padded 80-bit float of x86. NumPy gives the binary128 of
-// ARM the same name, so padding that looks like such an exponent is not ok.
+// ARM the same name: read as the former, such a number is malformed, far outside
+// the range of a float64, or a zero whose padding is an exponent. Those are not ok.
 func extended(raw []byte) (v float64, ok bool) {
 	const bias, top = 16383, 0x7fff
 	le := binary.LittleEndian
 	mantissa, exponent := le.Uint64(raw), int(le.Uint16(raw[8:])&top)
-	if len(raw) == 16 {
-		if quad := int(le.Uint16(raw[14:])&top) - bias; -1075 < quad && quad < 1024 {
-			return 0, false
-		}
+	inRange := func(exponent int) bool { return bias-1100 < exponent && exponent < bias+1100 }
+	if mantissa == 0 && exponent == 0 {
+		return 0, len(raw) < 16 || !inRange(int(le.Uint16(raw[14:])&top))
 	}
 	v = math.Ldexp(float64(mantissa), exponent-bias-63)
 	if exponent == top && mantissa<<1 != 0 {
 		v = math.NaN()
 	}
-	return v * (1 - 2*float64(raw[9]>>7)), exponent == 0 || mantissa>>63 == 1
+	return v * (1 - 2*float64(raw[9]>>7)), mantissa>>63 == 1 && (inRange(exponent) || exponent == top)
 }
 
 // chunk is the number of values that are decoded at a time: they stay in the cache.
@@ -157,13 +157,21 @@ func Integers[T int32 | int64](l *Load, r io.Reader, s Scalar, n int64) ([]T, er
 		if err := s.Read(r, values[:len(part)]); err != nil {
 			return nil, err
 		}
-		for i, v := range values[:len(part)] {
-			if part[i] = T(v); float64(part[i]) != v {
-				return nil, Fail("the file is damaged: it has %v where a size or a position should be", v)
-			}
+		if err := ToIntegers(part, values); err != nil {
+			return nil, err
 		}
 	}
 	return whole, nil
+}
+
+// ToIntegers converts the first len(dst) values, which must be whole and fit in T.
+func ToIntegers[T int32 | int64](dst []T, values []float64) error {
+	for i, v := range values[:len(dst)] {
+		if dst[i] = T(v); float64(dst[i]) != v {
+			return Fail("the file is damaged: it has %v where a size or a position should be", v)
+		}
+	}
+	return nil
 }
 
 // ReadDense reads a matrix that is stored by rows or by columns. Beyond the

@@ -3,6 +3,8 @@
 package mat
 
 import (
+	"io"
+
 	"github.com/fracopt/fracopt/internal/formats/internal/load"
 )
 
@@ -44,7 +46,7 @@ func Read(l *load.Load, in *load.Input) error {
 	case 5:
 		return readV5(l, in, head[headerSize-1] == 'I')
 	}
-	return load.Fail("the file is in MATLAB's v7.3 format; save it again with save(file, '-v7')")
+	return l.Seekable(in, func(file *io.SectionReader) error { return readV73(l, file) })
 }
 
 // notNumbers returns the refusal of a variable of the named MATLAB class.

@@ -31,15 +31,16 @@ type Builder struct {
 	held    []Row // rows that are no data if nothing follows them
 	gap     bool  // the last row was empty
 
-	columns  []column
-	named    bool
-	top      int         // the number of the first row of data
-	left     int         // the first column that the studied rows fill
-	right    int         // the column after their last
-	blocks   [][]float64 // the rows, one after the other, with NaN for what is no number
-	rows     int
-	gaps     tally // empty rows between rows of data
-	comments tally // comments as wide as a row of data
+	columns     []column
+	named       bool
+	quotedIndex bool        // there is no header, and the rows start with "1", "2" and so on
+	top         int         // the number of the first row of data
+	left        int         // the first column that the studied rows fill
+	right       int         // the column after their last
+	blocks      [][]float64 // the rows, one after the other, with NaN for what is no number
+	rows        int
+	gaps        tally // empty rows between rows of data
+	comments    tally // comments as wide as a row of data
 }
 
 // tally counts rows and remembers the number of the first.

@@ -113,7 +113,7 @@ func (b *Builder) hasIndex() bool {
 	if hint := b.l.Hints.IndexColumn; hint != nil {
 		return *hint
 	}
-	return b.named && b.left+1 < len(b.columns) && indexName.MatchString(b.columns[b.left].name)
+	return b.quotedIndex || b.named && b.left+1 < len(b.columns) && indexName.MatchString(b.columns[b.left].name)
 }
 
 // names returns a different name for each kept column, as pandas would make them.

@@ -37,7 +37,7 @@ func (b *Builder) Finish() (a load.Array, err error) {
 		return a, err
 	}
 	b.warnOfRows(d)
-	if first := d.Col(0); b.l.Hints.IndexColumn == nil && kept[0] == b.left && d.Cols > 1 && d.Rows >= 10 && (countsFrom(first, 0) || countsFrom(first, 1)) {
+	if first := d.Col(0); b.l.Hints.IndexColumn == nil && kept[0] == b.left && d.Cols > 1 && d.Rows >= 5 && (countsFrom(first, 0) || countsFrom(first, 1)) {
 		b.warn("counting_column", "%s only counts the rows, and was kept; set index_column to true to leave it out", b.label(kept[0]))
 	}
 	return load.Array{Matrix: d, ColumnNames: b.names(kept)}, nil

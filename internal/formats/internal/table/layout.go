@@ -41,6 +41,7 @@ func (b *Builder) split(rows []Row) (header *Row, data []Row, err error) {
 			load.Count(len(skipped), "row"), skipped[0].Number, describe(skipped[0]))
 	}
 	b.left = t.left
+	b.quotedIndex = header == nil && start < len(rows) && rows[start].quotesFirst() && t.counted(rows[start:])
 	return header, rows[start:], nil
 }
 
@@ -75,6 +76,8 @@ func (t *layout) survey() {
 		t.numeric[j] = balance[j] > 0
 	}
 }
+
+func (t *layout) leftIsNumeric() bool { return t.left < len(t.numeric) && t.numeric[t.left] }
 
 // tally counts the numeric columns, and the row's texts and numbers in them.
 func (t *layout) tally(r Row) (columns, texts, numbers int) {
@@ -114,7 +117,7 @@ func (t *layout) findHeader() (at, start int, err error) {
 		t.align(i)
 		r := t.rows[i]
 		columns, texts, numbers := t.tally(r)
-		if r.at(t.left).Kind == Empty && t.numeric[min(t.left, len(t.numeric)-1)] {
+		if r.at(t.left).Kind == Empty && t.leftIsNumeric() {
 			columns-- // the corner above an index
 		}
 		named := 2*texts > columns && (numbers == 0 || numbers < texts)
@@ -178,8 +181,7 @@ func (t *layout) align(i int) {
 	if len(r.Cells) != len(t.numeric)-1 || t.isData(*r) {
 		return
 	}
-	quoted := t.rows[i+1].at(0).Quoted && !t.rows[i+1].at(1).Quoted
-	if quoted || !t.numeric[0] || len(r.Cells) > 1 && t.counted(t.rows[i+1:]) {
+	if t.rows[i+1].quotesFirst() || !t.numeric[0] || t.counted(t.rows[i+1:]) {
 		r.Cells = slices.Insert(r.Cells, 0, Cell{})
 	}
 }
@@ -228,16 +230,16 @@ func (t *layout) numericHeader(r Row, below []Row) (bool, error) {
 	_, texts, _ := t.tally(r)
 	positions := countsFrom(values, 0) && !slices.ContainsFunc(r.Cells, Cell.fractional)
 	corner := r.at(t.left).Kind == Empty && r.extent()-r.filled() == t.left+1
-	switch allNumbers := len(values) == r.extent()-t.left; {
-	case only(years), corner && (positions && len(values) > 1 || t.counted(below) && (positions || below[0].at(t.left).Value == 0)),
-		(corner || texts > 0) && only(scale):
+	indexed := corner && (t.counted(below) || !t.leftIsNumeric())
+	fractions, allNumbers := t.someFractional(below), len(values) == r.extent()-t.left
+	switch {
+	case only(years), only(scale) && (corner || texts > 0):
 		return true, nil
-	case corner && (t.counted(below) || !t.numeric[min(t.left, len(t.numeric)-1)]), !allNumbers && only(scale),
-		positions && len(values) == 2 && t.someFractional(below):
+	case positions && (indexed || corner && len(values) > 1 || fractions && len(values) > 2): // pandas' default names
+		return true, nil
+	case indexed, only(scale) && (positions || !allNumbers), positions && fractions && len(values) == 2:
 		return false, load.Refuse("row %d (%s) could be data or the names of the columns; set header to true or false", r.Number, describe(r))
-	case positions && len(values) > 2 && t.someFractional(below):
-		return true, nil
-	case positions && (len(values) > 2 || t.someFractional(below)), r.count(Text) > texts:
+	case positions && (fractions || len(values) > 2), r.count(Text) > texts:
 		t.warn("no_header", "row %d (%s) was read as data; if it names the columns, set header to true", r.Number, describe(r))
 	}
 	return false, nil

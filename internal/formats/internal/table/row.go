@@ -67,6 +67,9 @@ func (r Row) commented() bool {
 	return c.Kind == Text && !c.Quoted && (c.Text[0] == '#' || c.Text[0] == '%')
 }
 
+// quotesFirst reports whether the row starts as R writes one, with its name in quotes.
+func (r Row) quotesFirst() bool { return r.at(0).Quoted && len(r.Cells) > 1 && !r.at(1).Quoted }
+
 // fractional reports whether a number is, or is written as, more than an integer.
 func (c Cell) fractional() bool {
 	return c.Kind == Number && (c.Value != math.Trunc(c.Value) || bytes.ContainsAny(c.Text, ".,"))
