@@ -57,7 +57,7 @@ func isTar(head []byte) bool {
 
 func readTar(l *load.Load, in *load.Input, layers int) (format string, err error) {
 	m := members{l: l, layers: layers}
-	unpacked := l.Bounded(in, in.Packed)
+	unpacked := l.Bounded(in)
 	for archive := tar.NewReader(unpacked); ; {
 		header, err := archive.Next()
 		switch {
@@ -74,7 +74,7 @@ func readTar(l *load.Load, in *load.Input, layers int) (format string, err error
 			return "", l.Damaged("tar", io.ErrUnexpectedEOF)
 		}
 		content := l.Checked("tar", archive)
-		if err := m.read(header.Name, l.Stream(content, header.Size, in.Packed)); err != nil {
+		if err := m.read(header.Name, l.Stream(content, header.Size)); err != nil {
 			return "", err
 		}
 	}

@@ -1,7 +1,6 @@
 package formats
 
 import (
-	"cmp"
 	"compress/bzip2"
 	"io"
 	"regexp"
@@ -57,5 +56,5 @@ func (c *codec) read(l *load.Load, in *load.Input, layers int) (format string, e
 		return "", l.Damaged(c.name, err)
 	}
 	defer r.Close()
-	return read(l, l.Stream(l.Inflated(c.name, r), -1, cmp.Or(in.Packed, in.Size)), layers+1)
+	return read(l, l.Stream(l.Inflated(c.name, r), -1), layers+1)
 }

@@ -69,8 +69,8 @@ func (f *File) noteRefusals() error {
 	switch {
 	case len(f.Arrays) == 0:
 		return load.Fail("the file holds no arrays")
-	case len(f.Arrays) == 1 && len(reasons) == 1 && f.Arrays[0].Name == load.Unnamed:
-		return load.Fail("%s", f.Arrays[0].Refusal)
+	case len(f.Arrays) == 1 && len(reasons) == 1:
+		return load.Fail("%s", strings.TrimPrefix(summary, load.Quote(load.Unnamed)+": "))
 	case len(reasons) == len(f.Arrays):
 		return load.Fail("the file holds no matrix that can be used. %s", summary)
 	case len(reasons) > 0:

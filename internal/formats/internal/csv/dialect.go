@@ -92,6 +92,9 @@ func (s *study) delimiterOf(decimalComma bool) (best byte) {
 	}
 	most := -1.0
 	for _, delimiter := range []byte(candidates) {
+		if delimiter != candidates[0] && bytes.IndexByte(s.sample, delimiter) < 0 {
+			continue
+		}
 		if score := s.score(delimiter); score > most {
 			best, most = delimiter, score
 		}
@@ -101,7 +104,7 @@ func (s *study) delimiterOf(decimalComma bool) (best byte) {
 
 func (s *study) score(delimiter byte) float64 {
 	var pure, mixed float64 // from the lines without text, and from those with
-	lead := 0               // of the lines without text
+	lead, weight := 0, 1.0  // the lead of the former in number, and the weight of the latter
 	s.rows(delimiter, func(line []byte, cells []table.Cell) {
 		var numeric float64
 		hasText, foreign := false, bytes.IndexByte(line, '\t') >= 0
@@ -118,7 +121,8 @@ func (s *study) score(delimiter byte) float64 {
 		case !hasText:
 			pure, lead = pure+numeric, lead+1
 		case delimiter == ' ' && foreign: // numbers among the words of a cell are no columns
-			mixed, lead = mixed+numeric/100, lead-1
+			weight = 0.01
+			fallthrough
 		default:
 			mixed, lead = mixed+numeric, lead-1
 		}
@@ -126,7 +130,7 @@ func (s *study) score(delimiter byte) float64 {
 	if lead >= 0 {
 		return pure // the rest are titles and names
 	}
-	return pure + mixed
+	return pure + weight*mixed
 }
 
 // fraction matches what is more likely a decimal fraction than a second column.
@@ -139,7 +143,7 @@ func (s *study) checkNotOneColumn() error {
 	names, numbers, likely, possible := 0, 0, false, true
 	s.rows(',', func(line []byte, cells []table.Cell) {
 		line = bytes.TrimSpace(line)
-		if _, ok := table.Evidence(line); !ok {
+		if _, ok := table.Evidence(line); !ok || cells[0].Kind == table.Empty {
 			names, possible = len(cells), possible && numbers == 0 && cells[0].Kind <= table.Text
 			return
 		}
@@ -161,23 +165,34 @@ func (s *study) checkNotOneColumn() error {
 // notation returns the decimal mark that most numbers show.
 func (s *study) notation(delimiter byte) (table.Notation, error) {
 	var points, commas int
-	var open []byte // the first number that could be either
+	var open, grouped []byte // numbers that could have either mark
+	whole, padded := map[int]bool{}, map[int][]byte{}
 	s.rows(delimiter, func(_ []byte, cells []table.Cell) {
-		for _, c := range cells {
-			switch mark, _ := table.Evidence(c.Text); {
+		for j, c := range cells {
+			switch mark, isNumber := table.Evidence(c.Text); {
 			case mark == '.':
 				points++
 			case mark == ',':
 				commas++
-			case mark == '?' && open == nil:
-				open = bytes.Clone(c.Text)
+			case mark == '?':
+				if open = bytes.Clone(c.Text); bytes.HasSuffix(open, []byte{'0'}) {
+					padded[j] = open
+				}
+			case isNumber:
+				whole[j] = true
+			}
+			if whole[j] && padded[j] != nil { // 75 beside 1.500: no program writes decimals so
+				grouped = padded[j]
 			}
 		}
 	})
+	if delimiter != ';' { // elsewhere a point is a decimal one, unless something speaks against it
+		open = grouped
+	}
 	switch {
 	case commas > points:
 		return table.Notation{Decimal: ',', Sure: points == 0}, nil
-	case points == 0 && open != nil && delimiter == ';':
+	case points == 0 && open != nil && delimiter != ',':
 		return table.Notation{}, load.Refuse(`%s could have a decimal mark or a mark between thousands; set decimal to "." or ","`, load.Quote(open))
 	}
 	return table.Notation{Decimal: '.', Sure: points > 0 && commas == 0}, nil

@@ -135,7 +135,7 @@ func (o *Object) Read(allocate func(count int64) ([]float64, error)) error {
 			return err
 		}
 	}
-	return s.Read(o.file.l.Stream(r, -1, 0), dst)
+	return s.Read(o.file.l.Stream(r, -1), dst)
 }
 
 func asMatrix(dims []int64) [2]int64 {

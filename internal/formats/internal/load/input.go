@@ -20,22 +20,33 @@ type Input struct {
 	*bufio.Reader
 	// Size is the number of bytes in all, or −1 if that is not known yet.
 	Size int64
-	// Packed is the size of the compressed bytes that Input comes from, or 0.
-	Packed int64
 
 	at io.ReaderAt
 }
 
 // Plain returns the Input of bytes that can be read in any order.
 func (l *Load) Plain(at io.ReaderAt, size int64) *Input {
-	in := l.Stream(io.NewSectionReader(at, 0, size), size, 0)
+	at = counted{at, &l.consumed}
+	in := l.Stream(io.NewSectionReader(at, 0, size), size)
 	in.at = at
 	return in
 }
 
+// counted adds up the bytes that are read.
+type counted struct {
+	io.ReaderAt
+	total *int64
+}
+
+func (c counted) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := c.ReaderAt.ReadAt(p, offset)
+	*c.total += int64(n)
+	return n, err
+}
+
 // Stream returns the Input of bytes that come in order. Reading it fails once
 // the context has ended.
-func (l *Load) Stream(r io.Reader, size, packed int64) *Input {
+func (l *Load) Stream(r io.Reader, size int64) *Input {
 	var sticky error // bufio.Reader forgets an error that Peek has met
 	watched := readerFunc(func(p []byte) (n int, err error) {
 		if sticky == nil {
@@ -46,7 +57,7 @@ func (l *Load) Stream(r io.Reader, size, packed int64) *Input {
 		}
 		return n, sticky
 	})
-	return &Input{Reader: bufio.NewReaderSize(watched, HeadSize), Size: size, Packed: packed}
+	return &Input{Reader: bufio.NewReaderSize(watched, HeadSize), Size: size}
 }
 
 // Head returns the next bytes without consuming them. They are valid until the next read.
@@ -79,11 +90,11 @@ func (l *Load) Seekable(in *Input, use func(*io.SectionReader) error) error {
 	}
 	defer os.Remove(spool.Name())
 	defer spool.Close()
-	size, err := io.Copy(spool, l.Bounded(in, in.Packed))
+	size, err := io.Copy(spool, l.Bounded(in))
 	if err != nil {
 		return err
 	}
-	return use(io.NewSectionReader(spool, 0, size))
+	return use(io.NewSectionReader(counted{spool, &l.consumed}, 0, size))
 }
 
 // Inflated wraps the output of a decompressor: it counts against the limit, and
@@ -110,13 +121,13 @@ func (l *Load) Checked(kind string, r io.Reader) io.Reader {
 }
 
 // Bounded applies Limits.MaxExpansion to data that states no size of its own.
-// It came from packed compressed bytes; 0 means that it was not compressed.
-func (l *Load) Bounded(r io.Reader, packed int64) io.Reader {
+// The ratio is to the bytes that have been read from disk for it so far.
+func (l *Load) Bounded(r io.Reader) io.Reader {
 	const free = 64 << 20
-	var read int64
+	read, before := int64(0), l.consumed-HeadSize
 	return readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
-		if read += int64(n); packed > 0 && read > free && read/packed > l.Limits.MaxExpansion {
+		if read += int64(n); read > free && read/(l.consumed-before) > l.Limits.MaxExpansion {
 			return 0, Fail("the file decompresses to over %d times its size, which is the limit; send it uncompressed, or in a sparse format", l.Limits.MaxExpansion)
 		}
 		return n, err

@@ -80,11 +80,11 @@ type Load struct {
 	Options
 	Findings
 
-	ctx            context.Context
-	heap, reserved int64 // bytes in use, and the most that Options.Reserve has granted
-	lent           int64 // bytes that Options.NewDense has supplied
-	inflated       int64
-	added          int
+	ctx                context.Context
+	heap, reserved     int64 // bytes in use, and the most that Options.Reserve has granted
+	lent               int64 // bytes that Options.NewDense has supplied
+	consumed, inflated int64 // bytes read from disk, and from decompressors
+	added              int
 }
 
 // New starts a reading that ends early with ctx.

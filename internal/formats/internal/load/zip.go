@@ -52,7 +52,7 @@ func (l *Load) Member(f *zip.File) (*Input, error) {
 		return nil, l.Damaged("zip", err)
 	}
 	packed := int64(min(f.CompressedSize64, math.MaxInt64/deflateRatio))
-	return l.Stream(l.Inflated("zip", r), int64(min(f.UncompressedSize64, uint64(MostDeflated(packed)))), packed), nil
+	return l.Stream(l.Inflated("zip", r), int64(min(f.UncompressedSize64, uint64(MostDeflated(packed))))), nil
 }
 
 const deflateRatio = 1032

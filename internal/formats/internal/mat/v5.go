@@ -145,7 +145,7 @@ func readCompressed(l *load.Load, packed *element) error {
 	if err != nil {
 		return l.Damaged("compressed MATLAB", err)
 	}
-	in := l.Stream(l.Inflated("compressed MATLAB", inflater), -1, packed.N)
+	in := l.Stream(l.Inflated("compressed MATLAB", inflater), -1)
 	variable, err := (&element{LimitedReader: io.LimitedReader{R: in, N: most}, big: packed.big}).next()
 	if err != nil {
 		return err
@@ -155,7 +155,7 @@ func readCompressed(l *load.Load, packed *element) error {
 		return err
 	}
 	if slices.ContainsFunc(l.Arrays[before:], func(a load.Array) bool { return a.Refusal == "" }) {
-		_, err = io.Copy(io.Discard, l.Bounded(in, in.Packed)) // the checksum comes last
+		_, err = io.Copy(io.Discard, l.Bounded(in)) // the checksum comes last
 	}
 	return err
 }

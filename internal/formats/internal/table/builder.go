@@ -33,6 +33,7 @@ type Builder struct {
 
 	columns     []column
 	named       bool
+	labelled    bool        // the first column holds text
 	quotedIndex bool        // there is no header, and the rows start with "1", "2" and so on
 	top         int         // the number of the first row of data
 	left        int         // the first column that the studied rows fill
@@ -40,7 +41,7 @@ type Builder struct {
 	blocks      [][]float64 // the rows, one after the other, with NaN for what is no number
 	rows        int
 	gaps        tally // empty rows between rows of data
-	comments    tally // comments as wide as a row of data
+	comments    tally // comments with numbers in them
 }
 
 // tally counts rows and remembers the number of the first.
@@ -72,7 +73,7 @@ func (b *Builder) Add(r Row) error {
 	if err := b.hold(&b.first, r); err != nil {
 		return err
 	}
-	if r.commented() && len(b.first) < 50*studiedRows {
+	if _, surely := r.marked(); surely && len(b.first) < 50*studiedRows {
 		return nil // a long preamble must not crowd out the data
 	}
 	b.studied += max(len(r.Cells), studiedCells/studiedRows)
@@ -136,18 +137,17 @@ func (r Row) labelledTotal() bool {
 	return r.Cells[i].Kind == Text && len(r.Cells[i].Text) < 20 && totalLabel.Match(r.Cells[i].Text)
 }
 
+func (b *Builder) isComment(r Row) bool {
+	marked, surely := r.marked()
+	return !b.Sheet && (surely || marked && !b.labelled)
+}
+
 func (b *Builder) addData(r Row) error {
-	if r.commented() && !b.Sheet {
-		// "#12" may be the label of a row, if the rows have labels.
-		fits := len(r.Cells) == len(b.columns) && len(r.Cells) > 1
-		first := r.Cells[0].Text
-		spaced := len(first) == 1 || first[1] == ' ' || first[1] == first[0]
-		if !fits || spaced && b.columns[0].texts.count == 0 {
-			if r.count(Number) > 0 && len(r.Cells) >= len(b.columns) {
-				b.comments.add(r.Number)
-			}
-			return nil
+	if b.isComment(r) {
+		if r.count(Number) > 0 {
+			b.comments.add(r.Number)
 		}
+		return nil
 	}
 	note := len(b.columns) > 1 && r.count(Text) == r.filled() && (r.afterGap || len(b.held) > 0)
 	if b.rows > 0 && len(b.held) < 20 && (note || r.labelledTotal()) {

@@ -72,7 +72,7 @@ func (b *Builder) refuse(j int) error {
 		place += ", counting from 1,"
 	}
 	switch unit := b.columns[j].unit; {
-	case s.kind == Empty:
+	case s.kind == Empty || s.kind == Missing && s.text == "":
 		return load.Refuse("%s is empty; fill it in, or %s", place, drop)
 	case s.kind == Missing:
 		return load.Refuse("%s is %s, which is not a finite number; fill it in, or %s", place, text, drop)
@@ -84,8 +84,8 @@ func (b *Builder) refuse(j int) error {
 		return load.Refuse("%s is a formula whose result is not stored; open the workbook in a spreadsheet and save it again", place)
 	case unit != "":
 		return load.Refuse(`%s is %s; remove %s from the numbers, or set missing to "drop_columns"`, place, text, load.Quote(unit))
-	case !b.named && b.rows > 1 && s.first == b.top:
-		return load.Refuse("%s is %s, in a column of numbers; if the row names the columns, set header to true", place, text)
+	case s.first == b.top:
+		return load.Refuse("%s is %s, in a column of numbers; correct it, or if the row names the columns, set skip_rows to %d and header to true", place, text, s.first-1)
 	}
 	return load.Refuse("%s is %s, in a column of numbers; correct it, or %s", place, text, drop)
 }

@@ -3,6 +3,7 @@ package table
 import (
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -37,9 +38,7 @@ func (b *Builder) Finish() (a load.Array, err error) {
 		return a, err
 	}
 	b.warnOfRows(d)
-	if first := d.Col(0); b.l.Hints.IndexColumn == nil && kept[0] == b.left && d.Cols > 1 && d.Rows >= 5 && (countsFrom(first, 0) || countsFrom(first, 1)) {
-		b.warn("counting_column", "%s only counts the rows, and was kept; set index_column to true to leave it out", b.label(kept[0]))
-	}
+	b.warnOfKept(d, kept)
 	return load.Array{Matrix: d, ColumnNames: b.names(kept)}, nil
 }
 
@@ -125,19 +124,19 @@ func (b *Builder) chooseColumns() (kept []int, err error) {
 	if len(kept) == 0 {
 		return nil, load.Refuse("the table has no complete column of numbers")
 	}
-	b.warnOfColumns("text_columns", "for holding text or dates", texts)
-	b.warnOfColumns("empty_columns", "for being empty", empty)
-	b.warnOfColumns("dropped_columns", "for missing numbers", flawed)
+	b.warnOfColumns("text_columns", "left out for holding text or dates", texts)
+	b.warnOfColumns("empty_columns", "left out for being empty", empty)
+	b.warnOfColumns("dropped_columns", "left out for missing numbers", flawed)
 	return kept, nil
 }
 
-func (b *Builder) warnOfColumns(code, reason string, labels []string) {
+func (b *Builder) warnOfColumns(code, what string, labels []string) {
 	const most = 50
 	if len(labels) > most {
 		labels = append(labels[:most], load.Count(len(labels)-most, "more column"))
 	}
 	if len(labels) > 0 {
-		b.warn(code, "left out %s: %s", reason, strings.Join(labels, ", "))
+		b.warn(code, "%s: %s", what, strings.Join(labels, ", "))
 	}
 }
 
@@ -182,6 +181,23 @@ func pack(block []float64, width int, kept []int) []float64 {
 		}
 	}
 	return packed
+}
+
+var dateName = regexp.MustCompile(`(?i)date|datum|fecha|day|time|when`)
+
+// warnOfKept points out columns of numbers that are probably no measurements.
+func (b *Builder) warnOfKept(d *matrix.Dense, kept []int) {
+	if first := d.Col(0); b.l.Hints.IndexColumn == nil && kept[0] == b.left && d.Cols > 1 && d.Rows >= 5 && (countsFrom(first, 0) || countsFrom(first, 1)) {
+		b.warn("counting_column", "%s only counts the rows, and was kept; set index_column to true to leave it out", b.label(kept[0]))
+	}
+	const from, to = 25569, 54789 // 1970 and 2050, in a spreadsheet's days
+	var dates []string
+	for k, j := range kept {
+		if !slices.ContainsFunc(d.Col(k), func(v float64) bool { return v < from || v > to }) && dateName.MatchString(b.columns[j].name) {
+			dates = append(dates, b.label(j))
+		}
+	}
+	b.warnOfColumns("serial_dates", "kept as numbers, though they look like a spreadsheet's dates", dates)
 }
 
 func (b *Builder) warnOfRows(d *matrix.Dense) {

@@ -2,6 +2,8 @@ package table
 
 import (
 	"bytes"
+	"math"
+	"regexp"
 	"slices"
 
 	"github.com/fracopt/fracopt/internal/formats/internal/load"
@@ -24,6 +26,7 @@ func (b *Builder) split(rows []Row) (header *Row, data []Row, err error) {
 	if !slices.Contains(t.numeric, true) {
 		return nil, nil, load.Aside("the table has no column of numbers; it starts with %s", describe(rows[0]))
 	}
+	b.labelled = !t.numeric[0]
 	at, start, err := t.findHeader()
 	if err != nil {
 		return nil, nil, err
@@ -32,7 +35,7 @@ func (b *Builder) split(rows []Row) (header *Row, data []Row, err error) {
 	for i, r := range rows[:start] {
 		if i == at {
 			header = &rows[i]
-		} else if !r.commented() {
+		} else if !t.isComment(r) {
 			skipped = append(skipped, r)
 		}
 	}
@@ -46,12 +49,12 @@ func (b *Builder) split(rows []Row) (header *Row, data []Row, err error) {
 }
 
 func (t *layout) survey() {
-	t.left = len(t.rows[0].Cells)
+	t.left = math.MaxInt
 	extents := map[int]int{}
 	common := 0
 	var balance []int
 	for _, r := range t.rows {
-		if r.commented() && !t.Sheet && bytes.Contains(r.Cells[0].Text, []byte(" ")) || r.count(Text) == r.filled() {
+		if _, surely := r.marked(); surely && !t.Sheet || r.count(Text) == r.filled() {
 			continue
 		}
 		n := r.extent()
@@ -100,7 +103,7 @@ func (t *layout) tally(r Row) (columns, texts, numbers int) {
 // isData reports whether a row has a value, and no text, where numbers belong.
 func (t *layout) isData(r Row) bool {
 	_, texts, numbers := t.tally(r)
-	return r.count(Text) == 0 || !r.commented() && (numbers > 0 || texts == 0 && r.count(Missing) > 0)
+	return r.count(Text) == 0 || !t.isComment(r) && (numbers > 0 || texts == 0 && r.count(Missing) > 0)
 }
 
 // findHeader returns the position of the header, or −1, and that of the first data.
@@ -120,13 +123,15 @@ func (t *layout) findHeader() (at, start int, err error) {
 		if r.at(t.left).Kind == Empty && t.leftIsNumeric() {
 			columns-- // the corner above an index
 		}
-		named := 2*texts > columns && (numbers == 0 || numbers < texts)
+		// The words of a title can pass for names, but seldom for just as many.
+		title := !t.Sheet && i+1 < len(t.rows) && t.rows[i+1].afterGap && r.extent() != len(t.numeric) && len(r.Cells) != len(t.rows[i+1].Cells)
+		named := 2*texts > columns && (numbers == 0 || numbers < texts) && !title
 		if named && (hints.Header == nil || *hints.Header) {
 			if at, start = t.pickNames(i); at >= 0 {
 				return at, start, nil
 			}
 		}
-		if !r.commented() && (numbers >= columns && numbers > 0 || r.count(Text) == 0) || hints.SkipRows != nil {
+		if !t.isComment(r) && (numbers >= columns && numbers > 0 || r.count(Text) == 0) || hints.SkipRows != nil {
 			break
 		}
 	}
@@ -143,15 +148,18 @@ func (t *layout) pickNames(i int) (at, start int) {
 	for start = i; start == i || start < len(t.rows) && !t.isData(t.rows[start]); start++ {
 		t.align(start)
 		r := t.rows[start]
+		if at >= 0 && t.mayBeSpoiled(r, t.rows[at]) {
+			break
+		}
 		different := map[string]bool{}
 		for _, c := range r.Cells {
 			different[string(c.Text)] = true
 		}
 		delete(different, "")
-		if r.commented() && r.extent() != len(t.numeric) {
+		if t.isComment(r) && r.extent() != len(t.numeric) {
 			continue
 		}
-		if len(different) > most || len(different) == most && (r.afterGap || t.rows[at].commented()) {
+		if len(different) > most || len(different) == most && (r.afterGap || t.isComment(t.rows[at])) {
 			at, most = start, len(different)
 		}
 	}
@@ -161,14 +169,25 @@ func (t *layout) pickNames(i int) (at, start int) {
 	return at, start
 }
 
+// mayBeSpoiled reports whether a row below the names may be data with a word in
+// its one numeric cell, and not a row of units or of better names.
+func (t *layout) mayBeSpoiled(r, names Row) bool {
+	if columns, _, _ := t.tally(r); columns > 1 || r.afterGap || t.isComment(r) || t.isComment(names) || r.filled() > names.filled() {
+		return false
+	}
+	return !units.Match(r.at(slices.Index(t.numeric, true)).Text)
+}
+
+var units = regexp.MustCompile(`^([(\[].*[)\]]|\D{0,3})$`)
+
 // align puts row i over the columns that it names, if it is a header that R wrote
 // without a cell for the index, or that NumPy wrote after "# ".
 func (t *layout) align(i int) {
 	r := &t.rows[i]
-	if t.Sheet || i+1 == len(t.rows) || r.count(Text) == 0 || t.rows[i+1].commented() || !t.isData(t.rows[i+1]) {
+	if t.Sheet || i+1 == len(t.rows) || r.count(Text) == 0 || t.isComment(t.rows[i+1]) || !t.isData(t.rows[i+1]) {
 		return
 	}
-	if r.commented() {
+	if t.isComment(*r) {
 		name := bytes.TrimLeft(r.Cells[0].Text, "#%")
 		switch {
 		case len(name) == 0 && len(r.Cells) == len(t.numeric)+1:
@@ -201,7 +220,7 @@ func (t *layout) counted(rows []Row) bool {
 func (t *layout) withoutNames(start int) (at, first int, err error) {
 	hints := t.l.Hints
 	if start > 0 {
-		if above := t.rows[start-1]; above.filled() > 1 && !above.commented() && !t.rows[start].afterGap {
+		if above := t.rows[start-1]; above.filled() > 1 && !t.isComment(above) && !t.rows[start].afterGap {
 			return 0, 0, load.Refuse("row %d (%s) is neither data nor a header for the %d columns below it; check the delimiter and the decimal mark, or set skip_rows and header",
 				above.Number, describe(above), len(t.numeric))
 		}

@@ -61,10 +61,22 @@ func (r Row) numbers() (values []float64) {
 	return values
 }
 
-// commented reports whether the row starts as the comments of NumPy, R and MATLAB do.
-func (r Row) commented() bool {
+// marked reports whether the row starts with the # or % of a comment, and whether
+// it surely is one. Otherwise it has numbers after what may be a label, like #12,
+// or the #### of a cell that was too narrow.
+func (r Row) marked() (marked, surely bool) {
 	c := r.at(0)
-	return c.Kind == Text && !c.Quoted && (c.Text[0] == '#' || c.Text[0] == '%')
+	if c.Kind != Text || c.Quoted || c.Text[0] != '#' && c.Text[0] != '%' {
+		return false, false
+	}
+	rest := bytes.TrimLeft(c.Text, "#%")
+	switch {
+	case r.count(Number) == 0:
+		return true, true
+	case len(rest) == 0:
+		return len(c.Text) < 3, len(c.Text) < 3
+	}
+	return true, rest[0] == ' '
 }
 
 // quotesFirst reports whether the row starts as R writes one, with its name in quotes.

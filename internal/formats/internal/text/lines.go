@@ -45,7 +45,7 @@ func NewLines(l *load.Load, in *load.Input) (*Lines, error) {
 	if _, err := in.Discard(mark); err != nil {
 		return nil, err
 	}
-	r := l.Bounded(in, in.Packed)
+	r := l.Bounded(in)
 	if charset != nil && charset != unicode.UTF8 {
 		r = charset.NewDecoder().Reader(r)
 	}

@@ -106,6 +106,23 @@ func (s *sheet) end(name string, content []byte) (err error) {
 	return err
 }
 
+// parse classifies text. The first number in text that shows its decimal mark
+// settles the mark for those that follow.
+func (s *sheet) parse(value []byte) table.Cell {
+	c := s.notation.Parse(value)
+	if s.notation.Sure || c.Kind != table.Number && c.Kind != table.Ambiguous {
+		return c
+	}
+	switch mark, _ := table.Evidence(c.Text); mark {
+	case '?':
+		c.Kind = table.Ambiguous
+	case '.', ',':
+		s.notation = table.Notation{Decimal: mark, Sure: true}
+		return s.notation.Parse(value)
+	}
+	return c
+}
+
 // cell classifies the open cell, whose stored value is given.
 func (s *sheet) cell(value []byte) (table.Cell, error) {
 	switch {
@@ -123,9 +140,9 @@ func (s *sheet) cell(value []byte) (table.Cell, error) {
 		if i > 0 {
 			from = s.stringEnds[i-1]
 		}
-		return s.notation.Parse(s.strings[from:s.stringEnds[i]]), nil
+		return s.parse(s.strings[from:s.stringEnds[i]]), nil
 	case s.kind == "str" || s.kind == "inlineStr":
-		return s.notation.Parse(value), nil
+		return s.parse(value), nil
 	case s.kind == "e":
 		return table.Cell{Kind: table.Missing, Text: value}, nil
 	case s.kind == "d":
@@ -137,5 +154,5 @@ func (s *sheet) cell(value []byte) (table.Cell, error) {
 	if v, n := text.Number(value); n == len(value) {
 		return table.Cell{Kind: table.Number, Value: v, Text: value}, nil
 	}
-	return s.notation.Parse(value), nil
+	return s.parse(value), nil
 }

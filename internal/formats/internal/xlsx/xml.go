@@ -51,7 +51,7 @@ func (w *workbook) walk(name string, v visitor) error {
 	if err != nil {
 		return err
 	}
-	token := &io.LimitedReader{R: w.Bounded(in, in.Packed)}
+	token := &io.LimitedReader{R: w.Bounded(in)}
 	decoder := xml.NewDecoder(token)
 	var text []byte
 	for depth := 0; err == nil; {
