@@ -3,13 +3,19 @@ package problems
 import "math"
 
 // ranking follows the k largest magnitudes of a changing vector, in O(log n) a
-// change. Of equal magnitudes, the lower index ranks higher.
+// change, and at no cost for one far below them. Of equal magnitudes, the lower
+// index ranks higher.
 type ranking struct {
 	k int
+	x []float64
 	// top holds the k largest, or every non-zero if there are fewer, with the
-	// least at its root. rest holds the other non-zeros, with the greatest at its root.
+	// least at its root. rest holds the other non-zeros from cutoff up, with
+	// the greatest at its root.
 	top, rest heap
 	sum       float64 // of top
+	// cutoff is margin times the (k+1)-th magnitude at the last rebuild. If that
+	// magnitude falls below it, the heaps are rebuilt with a wider margin.
+	cutoff, margin float64
 }
 
 type entry struct {
@@ -20,7 +26,7 @@ type entry struct {
 // heap is a binary max-heap that knows where each index is.
 type heap struct {
 	entries []entry
-	// slot is shared by both heaps: sign·(position+1), or 0 for a zero.
+	// slot is shared by both heaps: sign·(position+1), or 0 for an entry in neither.
 	slot []int32
 	sign int32
 }
@@ -30,14 +36,29 @@ func newRanking(n, k int) ranking {
 	return ranking{k: k, top: heap{make([]entry, 0, k), slot, -1}, rest: heap{make([]entry, 0, n), slot, 1}}
 }
 
+// reset ranks x, and keeps it: each later change to x must be followed by update.
 func (r *ranking) reset(x []float64) {
+	r.x, r.margin = x, 0.75
+	r.rebuild()
+}
+
+func (r *ranking) rebuild() {
 	clear(r.top.slot)
-	r.top.entries, r.rest.entries, r.sum = r.top.entries[:0], r.rest.entries[:0], 0
-	for i, v := range x {
-		if v != 0 {
-			r.update(i, math.Abs(v))
+	r.top.entries, r.rest.entries, r.sum, r.cutoff = r.top.entries[:0], r.rest.entries[:0], 0, 0
+	for i, v := range r.x {
+		if size := math.Abs(v); size > r.cutoff {
+			r.set(i, size)
+			r.cutoff = r.margin * r.runnerUp()
 		}
 	}
+}
+
+// runnerUp returns the (k+1)-th largest magnitude.
+func (r *ranking) runnerUp() float64 {
+	if len(r.rest.entries) == 0 {
+		return 0
+	}
+	return r.rest.entries[0].key
 }
 
 // recount restarts the running sum.
@@ -60,22 +81,31 @@ func (r *ranking) rival(i int) float64 {
 	if !r.leads(i) {
 		return -r.top.entries[0].key
 	}
-	if len(r.rest.entries) == 0 {
-		return 0
-	}
-	return r.rest.entries[0].key
+	return r.runnerUp()
 }
 
-// update gives entry i a new magnitude.
+// concerns reports whether update has anything to do.
+func (r *ranking) concerns(i int, size float64) bool { return size > r.cutoff || r.top.slot[i] != 0 }
+
+// update gives entry i its new magnitude.
 func (r *ranking) update(i int, size float64) {
+	if r.set(i, size); r.cutoff > 0 && r.runnerUp() <= r.cutoff {
+		r.margin *= r.margin
+		r.rebuild()
+	}
+}
+
+func (r *ranking) set(i int, size float64) {
 	top, rest, e := &r.top, &r.rest, entry{size, int32(i)}
 	switch slot := int(top.slot[i]); {
 	case slot < 0:
 		r.sum += size + top.entries[-slot-1].key
 		top.change(-slot-1, e.flipped())
-	case slot > 0:
+	case slot > 0 && size > r.cutoff:
 		rest.change(slot-1, e)
-	case size != 0:
+	case slot > 0:
+		rest.change(slot-1, entry{})
+	case size > r.cutoff:
 		rest.push(e)
 	}
 	if len(rest.entries) == 0 {

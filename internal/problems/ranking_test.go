@@ -13,6 +13,7 @@ func TestRankingMatchesSorting(t *testing.T) {
 		k, levels := 1+r.IntN(n), 2+r.IntN(40)
 		x, order := make([]float64, n), r.Perm(n)
 		rank := newRanking(n, k)
+		rank.reset(x)
 		for step := range 300 {
 			i := r.IntN(n)
 			x[i] = float64(max(0, r.IntN(levels)-step/20))

@@ -33,14 +33,8 @@ func (d *topK) value([]float64) float64 { return d.weight * d.recount() }
 
 func (d *topK) minimize(l *line) {
 	t, size := d.rival(l.i), math.Abs(l.x)
-	if l.x == 0 {
-		// Most steps leave a zero at zero: the ℓ1 term outweighs the pull of f,
-		// and beyond ±t the reward does not make up for the way there.
-		reward := l.lambda * d.weight
-		pull := math.Abs(l.a1) - l.l1
-		if pull <= 0 && (pull+reward <= 2*l.a2*t || (pull+reward)*(pull+reward) <= 4*l.a2*reward*t) {
-			return
-		}
+	if l.a2 > 0 && t > 0 && d.staysBelow(l, t) {
+		return
 	}
 	if l.a2 == 0 {
 		l.limit()
@@ -58,6 +52,28 @@ func (d *topK) minimize(l *line) {
 	l.offer(below)
 }
 
+// staysBelow takes the step that nearly all coordinates take: from within ±t to
+// within ±t, where g is constant and the minimiser is a soft threshold. That is
+// global if the reward for going beyond t cannot make up for the way there.
+func (d *topK) staysBelow(l *line, t float64) bool {
+	step := 0.5 / l.a2
+	target := l.x - l.a1*step
+	reach := math.Abs(target) - l.l1*step
+	// Measured in units of a2, the score at |u| = s is s² − 2·reach·s within ±t,
+	// and falls by a further 2·reward·(s − t) beyond.
+	size := (reach + math.Abs(reach)) / 2
+	reward := l.lambda * d.weight * step
+	if beyond := reach + reward; beyond > t && beyond*beyond-2*reward*t >= size*size {
+		return false
+	}
+	eta := math.Copysign(size, target) - l.x
+	if math.Abs(l.x) > t || eta < l.lo || eta > l.hi {
+		return false
+	}
+	l.eta = eta
+	return true
+}
+
 func (d *topK) slope(l *line) float64 { return d.subgradient(l.i, l.x) }
 
 func (d *topK) subgradient(i int, xi float64) float64 {
@@ -68,7 +84,9 @@ func (d *topK) subgradient(i int, xi float64) float64 {
 }
 
 func (d *topK) move(l *line, to float64) float64 {
-	d.update(l.i, math.Abs(to))
+	if size := math.Abs(to); d.concerns(l.i, size) {
+		d.update(l.i, size)
+	}
 	return d.weight * d.sum
 }
 

@@ -45,7 +45,7 @@ func (p *pace) record(paid bool) {
 }
 
 func newAccelerator(m *coordinate) *accelerator {
-	return &accelerator{coordinate: m, passFall: math.NaN(), newton: newton{run: m.run}, stride: 1, ahead: m.vector()}
+	return &accelerator{coordinate: m, passFall: math.NaN(), newton: newNewton(m.run), stride: 1, ahead: m.vector()}
 }
 
 // leap returns the number of coordinate steps that it took.
@@ -53,7 +53,7 @@ func (a *accelerator) leap() (steps int) {
 	a.active = a.point.Active(a.active[:0])
 	share := float64(len(a.active)) / float64(a.problem.N())
 	first := math.IsNaN(a.passFall)
-	if share == 0 || (first && share > smallShare) {
+	if share == 0 || (first && share > smallShare) || a.newton.outOfRange() {
 		return 0
 	}
 	if !first {

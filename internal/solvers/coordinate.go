@@ -62,9 +62,8 @@ func (m *coordinate) iterate(confirm bool) (outcome, error) {
 }
 
 func (m *coordinate) cyclicPass() (steps int) {
-	point, n := m.point, m.problem.N()
-	for ; steps < n && !m.stopped(); steps++ {
-		point.Step(steps, m.kind, m.theta)
+	for n := m.problem.N(); steps < n && !m.stopped(); steps++ {
+		m.point.Step(steps, m.kind, m.theta)
 	}
 	return steps
 }

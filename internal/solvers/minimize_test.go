@@ -50,7 +50,7 @@ func models(t *testing.T, seed uint64) map[string]model {
 	}
 	q, _ := matrix.Gram(t.Context(), nil, correlated(r, 20, 6, 0))
 	for name, p := range map[string]float64{"p=1": 1, "p=1.5": 1.5, "p=2": 2, "p=3": 3, "p=4": 4} {
-		for suffix, q := range map[string]matrix.Matrix{"": nil, " with q": q} {
+		for suffix, q := range map[string]matrix.Matrix{"": nil, ",q": q} {
 			problem, _ := problems.LpEigen(t.Context(), correlated(rand.New(rand.NewPCG(seed, 2)), 25, 6, 0.3), p, q)
 			all[name+suffix] = model{problem, all["sparse"].start[:6]}
 		}
@@ -164,7 +164,7 @@ func TestFasterMethodsTakeFewerIterations(t *testing.T) {
 }
 
 func TestLimitsReturnTheBestPointSoFar(t *testing.T) {
-	m := models(t, 3)["p=4 with q"]
+	m := models(t, 3)["p=4,q"]
 	for _, method := range m.solvers() {
 		if result, _ := minimize(t, m, Settings{Method: method, FirstIteration: 7, MaxIterations: 60}); result.Stop != MaxIterations || result.Iterations != 60 {
 			t.Errorf("%s with tolerance 0: %s after %d iterations", method, result.Stop, result.Iterations)

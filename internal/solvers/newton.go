@@ -18,16 +18,36 @@ type newton struct {
 	face problems.Face
 	// allowance is the passes over the matrix that one descend may cost.
 	allowance float64
+	// maxMass limits Σ c_i·x_i². Along dependent columns F can fall for ever, and a
+	// leap could go so far that their products cancel to noise.
+	maxMass float64
 
 	step, residual, scaled, direction, product, inverse []float64
 }
 
+func newNewton(r *run) newton {
+	m := newton{run: r, allowance: 32, maxMass: math.Inf(1)}
+	if !r.problem.Homogeneous && !r.problem.Denominator.Shape().Concave {
+		numerator, _ := r.point.Parts()
+		m.maxMass = 1e12 * (numerator + m.mass())
+	}
+	return m
+}
+
+func (m *newton) mass() (sum float64) {
+	for i, v := range m.point.X {
+		sum += m.problem.Curvature[i] * v * v
+	}
+	return sum
+}
+
+func (m *newton) outOfRange() bool { return m.mass() > m.maxMass }
+
 // descend takes Newton steps while they gain and the allowance lasts, and
 // returns their cost in passes. lastFall is the relative gain of the last pass.
 func (m *newton) descend(scratch []float64, lastFall float64) (cost float64) {
-	m.allowance = max(m.allowance, 32)
 	for range 8 {
-		if m.stopped() || cost > m.allowance {
+		if m.stopped() || cost > m.allowance || m.outOfRange() {
 			break
 		}
 		m.point.Face(&m.face)
@@ -110,6 +130,13 @@ func (m *newton) leaveCurved(first bool) {
 
 // search tries the whole step, cut off at the face's edges, and then shorter ones.
 func (m *newton) search(scratch []float64) (trials int, full bool) {
+	mass := 0.0
+	for k, i := range m.face.Free {
+		mass += m.problem.Curvature[i] * m.step[k] * m.step[k]
+	}
+	if mass > m.maxMass {
+		floats.Scale(math.Sqrt(m.maxMass/mass), m.step)
+	}
 	lengths := [3]float64{1, 0.25, 0.0625}
 	if reach := m.face.Reach(m.step); reach < 1 {
 		lengths[1], lengths[2] = math.Sqrt(reach), reach*(1+1e-12)
