@@ -44,7 +44,9 @@ func (c Column) Dot(v []float64) float64 {
 }
 
 // AddTo adds a·c to v.
-func (c Column) AddTo(a float64, v []float64) {
+func (c Column) AddTo(a float64, v []float64) { addTo(a, &c, v) }
+
+func addTo(a float64, c *Column, v []float64) {
 	if c.Index == nil {
 		kernel.Axpy(a, c.Value, v)
 		return
@@ -61,23 +63,32 @@ func (c Column) Moments(z []float64) (z3c, z2c2, zc3 float64) {
 }
 
 // AddThenDot adds a·c to v and returns nextᵀv, in one pass if both are dense.
-func (c Column) AddThenDot(a float64, v []float64, next Column) float64 {
-	if c.fuses(next) {
-		return kernel.AxpyDot(a, c.Value, v, next.Value)
+// It takes pointers because a step on a short column costs less than copying two.
+func AddThenDot(a float64, c *Column, v []float64, next *Column) float64 {
+	if a != 0 && !fuses(c, next) {
+		addTo(a, c, v)
+		a = 0
 	}
-	c.AddTo(a, v)
-	return next.Dot(v)
+	switch {
+	case next.Index != nil:
+		return kernel.SparseDot(next.Index, next.Value, v)
+	case a == 0:
+		return kernel.Dot(next.Value, v)
+	}
+	return kernel.AxpyDot(a, c.Value, v, next.Value)
 }
 
-// AddThenMoments adds a·c to z and returns next.Moments(z), in one pass if both are dense.
-func (c Column) AddThenMoments(a float64, z []float64, next Column) (z3c, z2c2, zc3 float64) {
-	if c.fuses(next) {
+// AddThenMoments is AddThenDot for next.Moments(z).
+func AddThenMoments(a float64, c *Column, z []float64, next *Column) (z3c, z2c2, zc3 float64) {
+	if a != 0 && fuses(c, next) {
 		return kernel.AxpyMoments(a, c.Value, z, next.Value)
 	}
-	c.AddTo(a, z)
+	if a != 0 {
+		addTo(a, c, z)
+	}
 	return next.Moments(z)
 }
 
-func (c Column) fuses(next Column) bool {
+func fuses(c, next *Column) bool {
 	return c.Index == nil && next.Index == nil && len(c.Value) == len(next.Value)
 }

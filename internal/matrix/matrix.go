@@ -48,6 +48,19 @@ func (r *Reader) Column(j int) Column {
 	return Column{Value: r.last}
 }
 
+// Load is Column in place, for loops in which a copy or an indirect call counts.
+func (r *Reader) Load(dst *Column, j int) {
+	switch a := r.a.(type) {
+	case *CSC:
+		from, to := a.Start[j], a.Start[j+1]
+		dst.Index, dst.Value = a.Index[from:to], a.Value[from:to]
+	case *Dense:
+		dst.Index, dst.Value = nil, a.Col(j)
+	default:
+		*dst = r.Column(j)
+	}
+}
+
 // stores reports whether a is a T, or a view of one's columns.
 func stores[T *Dense | *CSC](a Matrix) bool {
 	if s, ok := a.(*selection); ok {

@@ -84,8 +84,8 @@ func TestSweepThroughAReader(t *testing.T) {
 		for j := range cols - 1 {
 			column, next := reader.Column(j), reader.Column(j+1)
 			var got, sums [4]float64
-			got[0] = column.AddThenDot(0.1, v, next)
-			got[1], got[2], got[3] = column.AddThenMoments(0.1, z, next)
+			got[0] = AddThenDot(0.1, &column, v, &next)
+			got[1], got[2], got[3] = AddThenMoments(0.1, &column, z, &next)
 			floats.AddScaled(want, 0.1, mat.Col(nil, j, m))
 			for i, w := range want {
 				c := m.At(i, j+1)
@@ -105,7 +105,10 @@ func TestSmallProductsAndReadersDoNotAllocate(t *testing.T) {
 		if count := testing.AllocsPerRun(5, func() {
 			Apply(nil, y, a, x)
 			ApplyT(nil, x, a, y)
-			reader.Column(0).AddThenDot(1, y, reader.Column(1))
+			var last, next Column
+			reader.Load(&last, 0)
+			reader.Load(&next, 1)
+			AddThenDot(1, &last, y, &next)
 		}); count != 0 {
 			t.Errorf("%s: %v allocations", kind, count)
 		}

@@ -14,15 +14,18 @@ type image struct {
 	team    *parallel.Team
 	z       []float64 // lacks pending·column; read it through current
 
-	column  matrix.Column // the last one read
-	pending float64
+	column, last *matrix.Column // the last two read
+	pending      float64
 
 	wide []float64 // scratch, one entry a column
 }
 
 func newImage(team *parallel.Team, a matrix.Matrix) image {
 	rows, _ := a.Dims()
-	return image{a: a, columns: matrix.NewReader(a), team: team, z: make([]float64, rows)}
+	return image{
+		a: a, columns: matrix.NewReader(a), team: team, z: make([]float64, rows),
+		column: &matrix.Column{}, last: &matrix.Column{},
+	}
 }
 
 // reset sets z = Ax, and returns it for the caller to add b.
@@ -40,30 +43,30 @@ func (m *image) current() []float64 {
 	return m.z
 }
 
+// advance reads column i, and returns the move that is due along the column before it.
+func (m *image) advance(i int) (pending float64) {
+	m.column, m.last = m.last, m.column
+	m.columns.Load(m.column, i)
+	pending, m.pending = m.pending, 0
+	return pending
+}
+
 // load reads column i and brings z up to date.
 func (m *image) load(i int) {
 	m.current()
-	m.column = m.columns.Column(i)
+	m.advance(i)
 }
 
 // dot reads column i and returns its product with z.
 func (m *image) dot(i int) float64 {
-	last, pending := m.column, m.pending
-	m.column, m.pending = m.columns.Column(i), 0
-	if pending == 0 {
-		return m.column.Dot(m.z)
-	}
-	return last.AddThenDot(pending, m.z, m.column)
+	pending := m.advance(i)
+	return matrix.AddThenDot(pending, m.last, m.z, m.column)
 }
 
 // moments reads column i and returns its moments with z.
 func (m *image) moments(i int) (z3c, z2c2, zc3 float64) {
-	last, pending := m.column, m.pending
-	m.column, m.pending = m.columns.Column(i), 0
-	if pending == 0 {
-		return m.column.Moments(m.z)
-	}
-	return last.AddThenMoments(pending, m.z, m.column)
+	pending := m.advance(i)
+	return matrix.AddThenMoments(pending, m.last, m.z, m.column)
 }
 
 // move adds eta times the column last read.

@@ -22,6 +22,7 @@ type line struct {
 	x          float64
 	lo, hi     float64 // the bounds on η
 	a1, a2, l1 float64
+	step       float64 // 1/(2·a2)
 	j0, g0     float64
 	lambda     float64 // j0/g0
 	ratio      bool

@@ -37,7 +37,7 @@ func (p *Point) Step(i int, kind Subproblem, theta float64) (moved bool) {
 		term.move(i, eta)
 	}
 	p.X[i] = to
-	p.top += p.numeratorChange(l, eta)
+	p.top += eta*(l.a1+eta*p.Curvature[i]/2) + l.l1*(math.Abs(to)-math.Abs(l.x))
 	p.g = p.denominator.move(l, to)
 	p.lambda = p.top / p.g
 	if p.top > p.peakTop {
@@ -77,11 +77,8 @@ func (p *Point) Gain(i int, theta float64) float64 {
 	if l == nil {
 		return 0
 	}
-	return max(0, (p.lambda*l.dg-p.numeratorChange(l, l.eta))/(p.g+l.dg))
-}
-
-func (p *Point) numeratorChange(l *line, eta float64) float64 {
-	return eta*(l.a1+eta*p.Curvature[l.i]/2) + l.l1*l.absChange(eta)
+	change := l.eta*(l.a1+l.eta*p.Curvature[i]/2) + l.l1*l.absChange(l.eta)
+	return max(0, (p.lambda*l.dg-change)/(p.g+l.dg))
 }
 
 // solve returns the solved subproblem, or nil if its step is 0.
@@ -90,15 +87,17 @@ func (p *Point) solve(i int, kind Subproblem, theta float64) *line {
 	if lower == upper {
 		return nil
 	}
+	l, curvature := &p.line, p.Curvature[i]+theta
+	l.i, l.x, l.lo, l.hi = i, x, lower-x, upper-x
+	l.a2, l.step, l.l1 = curvature/2, 1/curvature, p.L1
+	l.j0, l.g0, l.lambda, l.ratio = p.top, p.g, p.lambda, kind == Ratio
+	l.eta, l.dg, l.score = 0, 0, 0
+	// The columns are read last, so that the work above is done while they arrive.
 	slope := 0.0
 	for _, term := range p.terms {
 		slope += term.partial(i, x)
 	}
-	l := &p.line
-	l.i, l.x, l.lo, l.hi = i, x, lower-x, upper-x
-	l.a1, l.a2, l.l1 = slope, (p.Curvature[i]+theta)/2, p.L1
-	l.j0, l.g0, l.lambda, l.ratio = p.top, p.g, p.lambda, kind == Ratio
-	l.eta, l.dg, l.score = 0, 0, 0
+	l.a1 = slope
 	if kind == Linearized {
 		if l.a2 == 0 {
 			l.limit()
@@ -110,7 +109,7 @@ func (p *Point) solve(i int, kind Subproblem, theta float64) *line {
 	if l.eta == 0 {
 		return nil
 	}
-	if kind == Parametric && ((l.eta == l.hi && math.IsInf(upper, 0)) || (l.eta == l.lo && math.IsInf(lower, 0))) {
+	if kind == Parametric && ((l.eta == l.hi && math.IsInf(upper, 1)) || (l.eta == l.lo && math.IsInf(lower, -1))) {
 		return p.solve(i, Ratio, theta)
 	}
 	return l

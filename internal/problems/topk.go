@@ -56,17 +56,14 @@ func (d *topK) minimize(l *line) {
 // within ±t, where g is constant and the minimiser is a soft threshold. That is
 // global if the reward for going beyond t cannot make up for the way there.
 func (d *topK) staysBelow(l *line, t float64) bool {
-	step := 0.5 / l.a2
-	target := l.x - l.a1*step
-	reach := math.Abs(target) - l.l1*step
-	// Measured in units of a2, the score at |u| = s is s² − 2·reach·s within ±t,
+	target, cut, reward := l.x-l.a1*l.step, l.l1*l.step, l.lambda*d.weight*l.step
+	u := target + min(-min(target, cut), cut)
+	// In units of a2, the score at |u| = s is s² − 2·(|target| − cut)·s within ±t,
 	// and falls by a further 2·reward·(s − t) beyond.
-	size := (reach + math.Abs(reach)) / 2
-	reward := l.lambda * d.weight * step
-	if beyond := reach + reward; beyond > t && beyond*beyond-2*reward*t >= size*size {
+	if beyond := math.Abs(target) - cut + reward; beyond > t && beyond*beyond-2*reward*t >= u*u {
 		return false
 	}
-	eta := math.Copysign(size, target) - l.x
+	eta := u - l.x
 	if math.Abs(l.x) > t || eta < l.lo || eta > l.hi {
 		return false
 	}
