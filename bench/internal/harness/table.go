@@ -19,7 +19,7 @@ func Row(cells ...any) {
 	for i, cell := range cells {
 		switch v := cell.(type) {
 		case float64:
-			text[i] = number(v)
+			text[i] = Number(v)
 		case time.Duration:
 			text[i] = duration(v)
 		default:
@@ -45,7 +45,8 @@ func verdict(relation string, target float64, met bool) string {
 	return fmt.Sprintf("%s %g, **missed**", relation, target)
 }
 
-func number(v float64) string {
+// Number writes v with three significant digits.
+func Number(v float64) string {
 	size := math.Abs(v)
 	if size >= 1e-3 && size < 1e7 {
 		return strconv.FormatFloat(v, 'f', max(0, 2-int(math.Floor(math.Log10(size)))), 64)
@@ -56,10 +57,10 @@ func number(v float64) string {
 func duration(d time.Duration) string {
 	switch {
 	case d >= time.Second:
-		return number(d.Seconds()) + " s"
+		return Number(d.Seconds()) + " s"
 	case d >= time.Millisecond:
-		return number(d.Seconds()*1e3) + " ms"
+		return Number(d.Seconds()*1e3) + " ms"
 	default:
-		return number(d.Seconds()*1e6) + " µs"
+		return Number(d.Seconds()*1e6) + " µs"
 	}
 }
