@@ -23,16 +23,44 @@ import (
 //	p < 2:  Σ|b_iᵀy|^p ≤ (Σt_i^p)^(1−p/2) · (Σ(w_i·b_iᵀy)²)^(p/2),  by Hölder's inequality
 func (s *Space) LowerBound(ctx context.Context, x []float64, effort Effort) float64 {
 	m, n := s.A.Dims()
-	if ctx.Err() != nil || (s.Q != nil && s.rowsWork(m) > effort.bound) {
+	if ctx.Err() != nil {
 		return 0
 	}
-	b := &bounder{Space: s, effort: effort, z: s.source(s.normalize(x).x)}
+	z := s.source(s.normalize(x).x)
+	s, err := s.foldDiagonal(ctx)
+	if err != nil || (s.Q != nil && s.rowsWork(m) > effort.bound) {
+		return 0
+	}
+	b := &bounder{Space: s, effort: effort, z: z}
 	largest, err := b.largestNorm(ctx)
 	if err != nil {
 		return 0
 	}
 	largest *= 1 + 1e-10 + float64(m+n)*epsilon*s.condition()
 	return s.Objective(1 / largest / largest)
+}
+
+// foldDiagonal moves a diagonal Q into a copy of a sparse A, whose rows then stay
+// sparse. It returns any other first space as it is.
+func (s *Space) foldDiagonal(ctx context.Context) (*Space, error) {
+	if s.Q == nil || s.Q.Stored() > s.Dim() || dense(s.A) {
+		return s, nil
+	}
+	scales := make([]float64, s.Dim())
+	for j := range scales {
+		scales[j] = 1 / math.Sqrt(s.Q.Column(j).At(j))
+	}
+	folded := *s
+	base, means := uncentred(s.A)
+	a, err := scaled(ctx, base, scales)
+	if err != nil {
+		return nil, err
+	}
+	folded.A, folded.Q, folded.Factor = a, nil, nil
+	if means != nil {
+		folded.A = centred(a, floats.MulTo(scales, scales, means))
+	}
+	return &folded, nil
 }
 
 // bounder is the state of one LowerBound.

@@ -31,7 +31,13 @@ func TestBoundHoldsOnEveryPath(t *testing.T) {
 		m, n := 2+rng.IntN(30), 1+rng.IntN(20)
 		g := gaussian(rng, m, n, []float64{1, 0.4}[rng.IntN(2)])
 		model := Model{P: []float64{1, 1.5, 2, 3, 4, 4, 7}[seed%7], Center: rng.IntN(2) == 0}
-		switch rng.IntN(4) {
+		switch rng.IntN(5) {
+		case 3:
+			diagonal := matrix.NewDense(n, n)
+			for j := range n {
+				diagonal.Col(j)[j] = math.Exp(3 * rng.NormFloat64())
+			}
+			model.Q = matrix.Compact(diagonal)
 		case 0:
 			model.Q = positiveDefinite(rng, n)
 		case 1:
@@ -64,6 +70,7 @@ func TestBoundIsTightWhereItShouldBe(t *testing.T) {
 	rng := newRand(1)
 	positive := gaussian(rng, 200, 150, 0.1).(*matrix.CSC)
 	floats.Mul(positive.Value, positive.Value)
+	weights := mat.NewDiagDense(150, positive.Value[:150])
 	heavy := writeOut(gaussian(rng, 300, 200, 1))
 	for at := range heavy.Data {
 		heavy.Data[at] *= math.Pow(0.5, float64(at%300))
@@ -77,6 +84,7 @@ func TestBoundIsTightWhereItShouldBe(t *testing.T) {
 		"p = 2, tall, with q":          {gaussian(rng, 3000, 200, 1), Model{P: 2, Q: positiveDefinite(rng, 200)}, standard, 1e-6},
 		"p = 2, wide, sparse, centred": {gaussian(rng, 50, 400, 0.1), Model{P: 2, Center: true}, standard, 1e-8},
 		"p = 2, large, non-negative":   {positive, Model{P: 2}, withOrder(10), 1e-8},
+		"p = 2, sparse, diagonal q":    {positive, Model{P: 2, Q: matrix.Compact(fromGonum(weights))}, withOrder(10), 1e-8},
 		"p = 1, few rows":              {gaussian(rng, 15, 6, 1), Model{P: 1}, standard, 1e-9},
 		"p = 1, many rows":             {gaussian(rng, 2000, 6, 1), Model{P: 1}, standard, 0.6},
 		"p = 4, a few long rows":       {heavy, Model{P: 4}, withOrder(10), 1e-4},

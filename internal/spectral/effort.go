@@ -1,6 +1,10 @@
 package spectral
 
-import "github.com/fracopt/fracopt/internal/matrix"
+import (
+	"math"
+
+	"github.com/fracopt/fracopt/internal/matrix"
+)
 
 // Effort bounds the work of a search and of a bound. Work is counted from the
 // problem's size, in multiply-adds of a dense matrix product, and never timed.
@@ -58,11 +62,14 @@ func (s *Space) solveWork() float64 {
 func (s *Space) stepWork() float64 {
 	m, n := s.A.Dims()
 	perRow := powerWork
-	if s.P == 1 || s.P == 2 || s.P == 4 {
+	if s.P <= 4 && s.P == math.Trunc(s.P) {
 		perRow = vectorWork
 	}
 	return streamWork*productWork(s.A) + 2*s.solveWork() + float64(perRow*m+5*vectorWork*n)
 }
+
+// startWords is the most entries that the starts of a search have between them.
+const startWords = 1 << 22
 
 // starts returns how many starts to race for one of so many components.
 func (s *Space) starts(effort Effort, components int) int {
@@ -77,14 +84,14 @@ func (s *Space) starts(effort Effort, components int) int {
 		affordable, useful = affordable/(components-1), useful/4
 	}
 	nearlyFree := affordable / 50
-	return min(max(min(affordable, useful), nearlyFree, 4*finalists), effort.starts)
+	return max(min(max(min(affordable, useful), nearlyFree), effort.starts, startWords/s.Dim()), 4*finalists)
 }
 
 // WorkBytes estimates the memory that finding the given number of components
 // of g takes, beyond g and Q themselves.
 func WorkBytes(g matrix.Matrix, model Model, components int, effort Effort) int64 {
 	m, n := g.Dims()
-	words := 24*m + 100*n + components*(m+3*n)
+	words := 24*m + 80*n + 5*min(effort.starts*n, startWords) + components*(m+3*n)
 	if model.Center {
 		words += g.Stored()
 	}

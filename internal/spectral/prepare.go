@@ -124,25 +124,31 @@ func standardize(ctx context.Context, g matrix.Matrix, scales []float64, center 
 		return a, err
 	}
 	m, n := a.Dims()
-	means := matrix.NewDense(n, 1)
+	means := make([]float64, n)
 	for j := range n {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		values := a.Column(j).Value
 		if len(values) < m {
-			means.Data[j] = floats.Sum(values) / float64(m)
+			means[j] = floats.Sum(values) / float64(m)
 			continue
 		}
 		for range 2 { // the second pass removes the rounding of a large mean
 			floats.AddConst(-floats.Sum(values)/float64(m), values)
 		}
 	}
-	if maxAbs(means.Data) == 0 {
+	if maxAbs(means) == 0 {
 		return a, nil
 	}
+	return centred(a, means), nil
+}
+
+// centred returns base less its columns' means, never formed. It undoes uncentred.
+func centred(base matrix.Matrix, means []float64) matrix.Matrix {
+	m, n := base.Dims()
 	ones := &matrix.Dense{Rows: m, Cols: 1, Data: slices.Repeat([]float64{1}, m)}
-	return &matrix.Corrected{Base: a, U: ones, V: means}, nil
+	return &matrix.Corrected{Base: base, U: ones, V: &matrix.Dense{Rows: n, Cols: 1, Data: means}}
 }
 
 // scaled returns a copy of g, dense or sparse as g is, with column j times scales[j].

@@ -82,7 +82,10 @@ func (b *bounder) byRows(ctx context.Context, weights, mass []float64, attained 
 	if err != nil {
 		return 0, err
 	}
-	squared := &matrix.Dense{Rows: k.Rows, Cols: k.Cols, Data: floats.MulTo(make([]float64, len(k.Data)), k.Data, k.Data)}
+	squared := matrix.NewDense(k.Dims())
+	if err := b.each(ctx, k.Cols, func(j int) { floats.MulTo(squared.Col(j), k.Col(j), k.Col(j)) }); err != nil {
+		return 0, err
+	}
 	bound, w, err := perron(ctx, k.Rows, 100, func(dst, w []float64) { matrix.ApplyT(b.team, dst, squared, w) })
 	if err != nil || len(head) == 1 || bound-attained < max(1e-4*attained, tail) {
 		return bound + tail, err

@@ -8,6 +8,7 @@
 package spectral
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -136,12 +137,19 @@ func (s *Space) Null(x []float64) bool {
 	if s.model.Whiten {
 		return s.depth == len(s.columns)
 	}
-	if m, n := s.A.Dims(); s.depth == min(m, n-len(s.Zero)) {
+	m, n := s.A.Dims()
+	if s.model.Center {
+		m--
+	}
+	if s.depth == min(m, n-len(s.Zero)) {
 		return true
 	}
 	x = s.normalize(x).x
 	z := s.source(x)
-	floats.Mul(x, s.lengths)
+	longest := floats.Max(s.lengths)
+	for j, length := range s.lengths {
+		x[j] *= cmp.Or(length, longest) // under a Q, all of x may lie on zero columns
+	}
 	return !(norm(z, 2) > math.Sqrt(rankTolerance)*norm(x, 2))
 }
 

@@ -121,6 +121,10 @@ func TestDeflationEndsAtTheRank(t *testing.T) {
 	uneven := writeOut(gaussian(newRand(3), 30, 3, 1))
 	floats.Scale(1e4, uneven.Col(0))
 	floats.Scale(1e-4, uneven.Col(2))
+	thin := matrix.Select(matrix.FromRows([][]float64{{1, 0}, {2, 0}, {4, 0}}), []int{1, 0, 1})
+	if found := components(t, prepare(t, thin, Model{P: 4, Q: positiveDefinite(newRand(4), 3)}), 3); len(found) != 1 {
+		t.Errorf("%d components of one column and two zero ones", len(found))
+	}
 	for _, p := range []float64{1, 2, 3, 4} {
 		for _, g := range []matrix.Matrix{fromGonum(&low), uneven} {
 			if found := components(t, prepare(t, g, Model{P: p}), 8); len(found) != 3 {

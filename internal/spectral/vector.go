@@ -102,6 +102,10 @@ func slope(z []float64, p float64) (scale float64) {
 			z[i] = math.Copysign(1, v)
 		}
 	case 2:
+	case 3:
+		for i, v := range z {
+			z[i] = v * math.Abs(v)
+		}
 	case 4:
 		for i, v := range z {
 			z[i] = v * v * v
