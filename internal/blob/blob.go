@@ -18,8 +18,8 @@ const DefaultCacheBytes = 10 << 30
 // Store is safe for concurrent use, also by several nodes. A key is a plain file
 // name, and is never used again for other contents.
 type Store interface {
-	// Put durably stores the file at path, whole or not at all. It may move the
-	// file; the caller removes whatever is left.
+	// Put durably stores the file at path, whole or not at all; after an error it
+	// may be either. It may move the file, and the caller removes what is left.
 	Put(ctx context.Context, key, path string) error
 	// Open returns a blob for reading, or an error that matches fs.ErrNotExist.
 	Open(ctx context.Context, key string) (*os.File, error)

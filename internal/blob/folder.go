@@ -25,8 +25,20 @@ func openFolder(dir string) (Store, error) {
 
 func (f folder) path(key string) string { return filepath.Join(string(f), key) }
 
-// Put gives the blob its name only once its bytes are on the disk.
-func (f folder) Put(_ context.Context, key, path string) error {
+// Put cannot interrupt the disk. If ctx ends first, the work goes on unwatched.
+func (f folder) Put(ctx context.Context, key, path string) error {
+	done := make(chan error, 1)
+	go func() { done <- f.put(key, path) }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// put gives the blob its name only once its bytes are on the disk.
+func (f folder) put(key, path string) error {
 	staged := f.path(key) + partial
 	defer os.Remove(staged)
 	if os.Rename(path, staged) != nil { // the folder is on another file system

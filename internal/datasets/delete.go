@@ -12,6 +12,8 @@ import (
 // outlives its last job.
 const scratchRetention = 24 * time.Hour
 
+const purgedTopic = "purged"
+
 const unpinned = "NOT EXISTS (SELECT 1 FROM dataset_pins p WHERE p.owner = datasets.owner AND p.dataset = datasets.id)"
 
 // Delete removes a data set, unless a job needs it.
@@ -77,12 +79,13 @@ func (s *Service) expire(ctx context.Context, uploaded bool, keep time.Duration)
 	return err
 }
 
-// purge deletes an orphan, and only then its record.
+// purge deletes an orphan, and only then its record and the other nodes' copies.
 func (s *Service) purge(ctx context.Context, key string) error {
 	if err := s.config.Blobs.Delete(ctx, key); err != nil {
 		return err
 	}
 	return s.db.WriteLazily(ctx, func(tx *store.Tx) error {
+		tx.Signal(purgedTopic, key)
 		_, err := tx.ExecContext(ctx, "DELETE FROM dataset_orphans WHERE blob_key = $1", key)
 		return err
 	})

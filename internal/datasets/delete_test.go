@@ -8,6 +8,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/fracopt/fracopt/internal/blob/blobtest"
 )
 
 func TestPinsKeepADataset(t *testing.T) {
@@ -44,6 +46,20 @@ func TestEitherThePinOrTheDeleteWins(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestDeleteReachesEveryNodesCache(t *testing.T) {
+	url, bucket := postgresURL(t), blobtest.S3(t)
+	a, b := joinNode(t, Config{}, url, bucket), joinNode(t, Config{}, url, bucket)
+	d := a.upload(table)
+	must(t, b.try("job", &Source{Dataset: d.ID}))
+	cached := func() bool {
+		_, err := os.Stat(filepath.Join(b.config.Dir, "cache", d.blob))
+		return err == nil
+	}
+	wantEqual(t, "cached", cached(), true)
+	must(t, a.Delete(t.Context(), ann, d.ID))
+	eventually(t, func() bool { return !cached() })
 }
 
 func TestRetention(t *testing.T) {

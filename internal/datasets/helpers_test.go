@@ -37,6 +37,15 @@ func TestMain(m *testing.M) {
 	}))
 }
 
+func postgresURL(t *testing.T) string {
+	if postgres == nil {
+		var err error
+		postgres, err = testenv.StartPostgres(testenv.Need(t, "POSTGRES"))
+		must(t, err)
+	}
+	return postgres.URL(t)
+}
+
 const (
 	ann   = "ann"
 	table = "a,b,price\n1,2,30\n4,5,60\n"
@@ -111,12 +120,7 @@ func eachCluster(t *testing.T, c Config, test func(t *testing.T, a, b node)) {
 		test(t, n, n)
 	})
 	t.Run("postgres", func(t *testing.T) {
-		if postgres == nil {
-			var err error
-			postgres, err = testenv.StartPostgres(testenv.Need(t, "POSTGRES"))
-			must(t, err)
-		}
-		url, blobs := postgres.URL(t), t.TempDir()
+		url, blobs := postgresURL(t), t.TempDir()
 		test(t, joinNode(t, c, url, blobs), joinNode(t, c, url, blobs))
 	})
 }

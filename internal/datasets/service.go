@@ -69,6 +69,7 @@ func New(c Config) (*Service, error) {
 	c.Limits.MaxExpansion = cmp.Or(c.Limits.MaxExpansion, formats.DefaultLimits().MaxExpansion)
 	c.Limits.MaxBytes = min(cmp.Or(c.Limits.MaxBytes, c.MemoryBudget), c.MemoryBudget)
 	s := &Service{config: c, db: c.DB, tempDir: filepath.Join(c.Dir, "spool"), budget: newBudget(c.MemoryBudget), patience: 45 * time.Second}
+	c.DB.Subscribe(purgedTopic, func(key string) { go c.Blobs.Evict(key) })
 	if err := os.RemoveAll(s.tempDir); err != nil {
 		return nil, err
 	}
