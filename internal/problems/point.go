@@ -25,7 +25,8 @@ type Point struct {
 	top, g, lambda float64 // f + h, g and their ratio
 	size           float64 // of the terms that make top
 	// A running value that falls far below its peak has lost digits.
-	peakTop, peakG float64
+	peakTop, peakG float64 // since the last Reset
+	summedTop      float64 // the peak since the last Settle
 	freshG         float64
 }
 
@@ -66,7 +67,7 @@ func (p *Point) Settle() {
 		p.top = 0
 	}
 	p.g = p.denominator.value(p.X)
-	p.lambda = p.top / p.g
+	p.lambda, p.summedTop = p.top/p.g, p.top
 }
 
 // Objective returns F(X), or +Inf where g is not positive or a value overflows.

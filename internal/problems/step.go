@@ -40,14 +40,17 @@ func (p *Point) Step(i int, kind Subproblem, theta float64) (moved bool) {
 	p.top += eta*(l.a1+eta*p.Curvature[i]/2) + l.l1*(math.Abs(to)-math.Abs(l.x))
 	p.g = p.denominator.move(l, to)
 	p.lambda = p.top / p.g
-	if p.top > p.peakTop {
-		p.peakTop = p.top
+	if p.top > p.summedTop {
+		p.summedTop, p.peakTop = p.top, max(p.top, p.peakTop)
 	}
 	if p.g > p.peakG {
 		p.peakG = p.g
 	}
-	if p.g < 1e-2*p.peakG || p.top < 1e-5*p.peakTop || p.g > 1e12*p.freshG {
+	if p.g < 1e-2*p.peakG || p.top < 1e-12*p.peakTop || p.g > 1e12*p.freshG {
 		return p.confirm(i, l.x, before)
+	}
+	if p.top < 1e-5*p.summedTop {
+		p.Settle()
 	}
 	return true
 }
