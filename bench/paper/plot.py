@@ -13,7 +13,7 @@ DASHES = ["-", "--", ":", "-.", "--", ":"]
 
 
 def plot(path: str, solvers: list[str], seconds: Any, panels: list[dict[str, Any]]) -> None:
-    """Draw two rows of panels, each with one curve for each solver, until all have settled."""
+    """Draw two rows of panels, each with one curve for each solver, near its end and until all have settled."""
     matplotlib.rcParams.update({"font.size": 9})
     figure = Figure(figsize=(9.5, 5.6), layout="constrained")
     grid = figure.subplots(2, len(panels) // 2, sharex=True)
@@ -21,6 +21,8 @@ def plot(path: str, solvers: list[str], seconds: Any, panels: list[dict[str, Any
         for i, curve in enumerate(panel["curves"]):
             axes.loglog(seconds, curve, DASHES[i], color=COLOURS[i], linewidth=1.4 if i else 2.2, label=solvers[i])
         axes.set_title(panel["title"])
+        ends = [curve[-1] for curve in panel["curves"]]
+        axes.set_ylim(0.9 * min(ends), 3 * max(ends))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
         axes.grid(alpha=0.25)

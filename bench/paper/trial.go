@@ -27,7 +27,7 @@ type trial struct {
 }
 
 // moments returns the times, in seconds, at which the plots show the objective.
-func moments() []float64 { return floats.LogSpan(make([]float64, 100), 2e-4, limit.Seconds()) }
+func moments() []float64 { return floats.LogSpan(make([]float64, 100), 5e-4, limit.Seconds()) }
 
 // try runs a solver as the paper does: from the seed's random start, in cyclic
 // order, with θ = 1e-6 and no acceleration. The solver's clock starts with the
