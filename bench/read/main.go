@@ -32,6 +32,7 @@ func run() error {
 		return err
 	}
 	defer peer.Close()
+	peer.CPUTime = true
 	dir, err := os.MkdirTemp("", "fracopt-read-")
 	if err != nil {
 		return err
@@ -79,9 +80,10 @@ func run() error {
 func ours(path string, want float64) harness.Timed {
 	return func() (time.Duration, error) {
 		debug.FreeOSMemory()
-		start := time.Now()
+		stopwatch, release := harness.Stopwatch()
+		defer release()
 		file, err := formats.Open(context.Background(), path, formats.Options{})
-		elapsed := time.Since(start)
+		elapsed := stopwatch()
 		if err != nil {
 			return 0, err
 		}

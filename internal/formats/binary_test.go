@@ -84,7 +84,8 @@ var packingExamples = []example{
 
 	{name: "empty", file: "", fault: "empty"},
 	{name: "HTML", file: "\uFEFF\n<!-- x --><!DOCTYPE html><html><p>1,2</p>", fault: "HTML page"},
-	{name: "HTML for any format", file: gzipped("<html>\n1\n2"), hints: "format=npy", fault: "HTML page"},
+	{name: "HTML for any format", file: gzipped("<html>\n1\n</html>"), hints: "format=npy", fault: "HTML page"},
+	{name: "tags as names", file: "<script>\t<b>\n1\t2\n3\t4\n", want: square, names: []string{"<script>", "<b>"}},
 	{name: "XML", file: `<?xml version="1.0"?><Error><Code>AccessDenied</Code></Error>`, fault: "XML"},
 	{name: "JSON object", file: "{\n\"a\": [\n1,\n2\n]}", fault: "JSON"},
 	{name: "JSON rows", file: "[[1, 2],\n [3, 4]]", fault: "JSON"},

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"archive/zip"
+	"bytes"
 	"regexp"
 	"strings"
 
@@ -44,10 +45,13 @@ var foreignBinaries = []foreign{
 	{magic(`7z\xbc\xaf\x27\x1c|Rar!\x1a\x07|\x04\x22\x4d\x18|\x1f\x9d`), "packed with 7z, RAR, LZ4 or compress", toZip},
 }
 
-var foreignTexts = []foreign{
+var markups = []foreign{
 	{magic(`(?i)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype\s+html|html|head|body|script|meta|title|div|table|a\s)`),
 		"an HTML page, not data", "a share link or a login page does that, so use the link that downloads the raw file"},
 	{magic(`\s*<(\?xml|[A-Za-z]+[^>\n]*>\s*<)`), "an XML document, not data", "if it is a server's error page, check the link; if it is a spreadsheet, " + toXLSX},
+}
+
+var foreignTexts = []foreign{
 	{magic(`version https://git-lfs`), "a Git LFS pointer, not the data that it stands for", "use the link that downloads the file, or run git lfs pull"},
 	{magic(`\s*(\{\s*["}]|\[\s*[\[{])|\s*\[[-+.,\deE\s]*(\]\s*)?$`), "JSON", "put the matrix inline in the job's request, or " + toCSV},
 	{magic(`-{2,}[-\w]+\nContent-`), "a multipart form", "send it with its Content-Type, as curl -F does, or send the file's bytes alone"},
@@ -88,6 +92,12 @@ func foreignBinary(head []byte) error {
 func foreignText(sample []byte) error {
 	if text.Binary(sample) {
 		return load.Fail("the file is in no known format: it starts with %s, and the formats are %s", load.Quote(sample[:min(len(sample), 8)]), formatsIn)
+	}
+	// Tags above rows of numbers are the names of columns, like <DATE> or <script>.
+	if _, rest, _ := bytes.Cut(sample, []byte{'\n'}); bytes.ContainsAny(rest, "<>") || !bytes.ContainsAny(rest, "0123456789") {
+		if err := refuseAny(markups, sample); err != nil {
+			return err
+		}
 	}
 	return refuseAny(foreignTexts, sample)
 }

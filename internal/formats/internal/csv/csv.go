@@ -39,7 +39,10 @@ func read(l *load.Load, lines *text.Lines, b *table.Builder) (a load.Array, err 
 			continue
 		}
 		row := table.Row{Number: lines.Number}
-		if row.Cells, err = s.split(line, row.Number); err == nil {
+		if len(line) > 0 {
+			row.Cells, err = s.split(line, row.Number)
+		}
+		if err == nil {
 			err = b.Add(row)
 		}
 		if err != nil {

@@ -123,11 +123,11 @@ func (l *Load) Checked(kind string, r io.Reader) io.Reader {
 // Bounded applies Limits.MaxExpansion to data that states no size of its own.
 // The ratio is to the bytes that have been read from disk for it so far.
 func (l *Load) Bounded(r io.Reader) io.Reader {
-	const free = 64 << 20
+	const free, sample = 64 << 20, 1 << 20 // of the whole file, and of this part
 	read, before := int64(0), l.consumed-HeadSize
 	return readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
-		if read += int64(n); read > free && read/(l.consumed-before) > l.Limits.MaxExpansion {
+		if read += int64(n); l.inflated > free && read > sample && read/(l.consumed-before) > l.Limits.MaxExpansion {
 			return 0, Fail("the file decompresses to over %d times its size, which is the limit; send it uncompressed, or in a sparse format", l.Limits.MaxExpansion)
 		}
 		return n, err

@@ -113,7 +113,7 @@ func (l *Load) Warn(code, format string, args ...any) {
 // Any other error is returned.
 func (l *Load) Add(a Array, err error) error {
 	if err == nil {
-		err = checkFinite(a.Matrix)
+		err = l.checkFinite(a.Matrix)
 	}
 	refused, ok := errors.AsType[*Refusal](err)
 	if err != nil && !ok {
@@ -141,9 +141,12 @@ func (l *Load) Keep(a Array) error {
 	return nil
 }
 
-func checkFinite(a matrix.Matrix) error {
+func (l *Load) checkFinite(a matrix.Matrix) error {
 	_, cols := a.Dims()
 	for j := range cols {
+		if err := l.Err(); err != nil {
+			return err
+		}
 		column := a.Column(j)
 		for k, v := range column.Value {
 			if v-v != 0 { //nolint:staticcheck,gocritic // true of NaN and ±Inf alone, in one comparison
