@@ -92,6 +92,7 @@ func (a *arena) newDense(rows, cols int) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	preferHugePages(region)
 	a.regions, a.offHeap = append(a.regions, region), a.offHeap+int64(bytes)
 	return cast[float64](region), nil
 }
