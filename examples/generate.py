@@ -52,8 +52,8 @@ def ica(rng: np.random.Generator) -> Request:
 
 
 def l1_pca(rng: np.random.Generator) -> Request:
-    inliers = np.outer(2 * rng.standard_normal(120), [0.8, 0.6]) + 0.25 * rng.standard_normal((120, 2))
-    outliers = np.array([-3.5, 11.0]) + 0.6 * rng.standard_normal((4, 2))
+    inliers = np.outer(2 * rng.standard_normal(120), [0.6, 0.8]) + 0.25 * rng.standard_normal((120, 2))
+    outliers = np.array([15.0, -6.0]) + 0.6 * rng.standard_normal((3, 2))
     matrix = named(np.vstack([inliers, outliers]).round(2), ["u", "v"])
     return {"name": "Robust PCA", "problem": {"type": "lp_eigen", "p": 1, "matrix": matrix}}
 

@@ -23,8 +23,11 @@ export class Chart {
   #plot;
   #byTime = false;
   #excess = false;
+  /** Beyond this value the horizontal axis is logarithmic too. With 0 it is linear. */
+  #knee = 0;
   #canvas = h("div", { class: "chart", role: "img", "aria-label": "Objective: no points yet" });
   #legend = h("div", { class: "legend" });
+  #remark = h("small");
 
   /** @param {AbortSignal} signal ends the chart's life */
   constructor(signal) {
@@ -36,7 +39,7 @@ export class Chart {
       this.#byTime = value === "time";
       this.draw(this.#curves);
     });
-    this.element = card("Objective, log scale", [y, x], this.#canvas, this.#legend);
+    this.element = card("Objective, log scale", [y, x], this.#canvas, h("footer", { class: "row" }, this.#legend, this.#remark));
 
     const resized = new ResizeObserver(() => this.#plot?.setSize(this.#size()));
     resized.observe(this.#canvas);
@@ -50,6 +53,11 @@ export class Chart {
   /** @param {string} text what to show while there are no points */
   explain(text) {
     this.#canvas.dataset.empty = text;
+  }
+
+  /** @param {string} text a line under the chart */
+  remark(text) {
+    this.#remark.textContent = text;
   }
 
   /** @param {Curve[]} curves */
@@ -75,12 +83,44 @@ export class Chart {
     const best = this.#excess ? least(values.flat()) : 0;
     const smallest = least(values.flat().map((value) => value - best).filter((value) => value > 0));
     const floor = Number.isFinite(smallest) ? smallest / 100 : 1e-16;
+    const places = this.#curves.flatMap((curve) => curve.points.map((point) => this.#place(point)));
+    const unit = 10 ** Math.floor(Math.log10(least(places.filter((x) => x > 0))));
+    this.#knee = places.some((x) => x > 200 * unit) ? unit : 0;
     /** @type {uPlot.AlignedData[]} */
     const tables = this.#curves.map((curve, i) => [
-      curve.points.map((point) => (this.#byTime ? point.elapsed_seconds : point.iteration)),
+      curve.points.map((point) => this.#stretch(this.#place(point))),
       values[i].map((value) => (Number.isFinite(value) ? Math.log10(Math.max(value - best, floor)) : null)),
     ]);
     return uPlot.join(tables);
+  }
+
+  /** @param {Point} point */
+  #place(point) {
+    return this.#byTime ? point.elapsed_seconds : point.iteration;
+  }
+
+  /**
+   * Maps a place to the horizontal axis, so that a long run does not squeeze a short one against the edge.
+   * @param {number} x
+   */
+  #stretch(x) {
+    return this.#knee ? Math.log10(1 + x / this.#knee) : x;
+  }
+
+  /** @param {number} position on the horizontal axis */
+  #label(position) {
+    const x = this.#knee ? this.#knee * (10 ** position - 1) : position;
+    return this.#byTime ? duration(x) : count(Math.round(x));
+  }
+
+  /**
+   * @param {number} end of the horizontal axis
+   * @param {number} wanted
+   */
+  #marks(end, wanted) {
+    if (!this.#knee) return ticks(0, end, wanted).filter((x) => this.#byTime || Number.isInteger(x));
+    const decades = ticks(0, end, Math.min(wanted, end)).filter(Number.isInteger);
+    return decades.map((decade) => this.#stretch(decade && this.#knee * 10 ** decade));
   }
 
   #size() {
@@ -90,10 +130,10 @@ export class Chart {
   /** @returns {uPlot.Options} */
   #options() {
     const colour = (/** @type {string} */ name) => () => this.#resolve(name);
-    const axis = { stroke: colour("--muted"), font: "12px Inter, sans-serif", ticks: { show: false }, grid: { stroke: colour("--line"), width: 1 } };
+    const axis = { stroke: colour("--muted"), font: "12px Inter, sans-serif", gap: 8, ticks: { show: false }, grid: { stroke: colour("--line"), width: 1 } };
     return {
       ...this.#size(),
-      padding: [12, 20, 0, 0],
+      padding: [12, 28, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false } },
       hooks: { setCursor: [(plot) => this.#describe(plot.cursor.idx)] },
@@ -106,8 +146,8 @@ export class Chart {
           ...axis,
           size: 32,
           grid: { show: false },
-          splits: (plot, _, low, high) => ticks(low, high, plot.width / 90).filter((x) => this.#byTime || Number.isInteger(x)),
-          values: (_, splits) => splits.map(this.#byTime ? duration : count),
+          splits: (plot, _, __, end) => this.#marks(end, plot.width / 90),
+          values: (_, splits) => splits.map((split) => this.#label(split)),
         },
         {
           ...axis,
@@ -116,12 +156,12 @@ export class Chart {
           values: (_, splits) => splits.map((split) => number(10 ** split, 10)),
         },
       ],
-      series: [{}, ...this.#curves.map((curve, i) => ({
+      series: [{}, ...this.#curves.map((_, i) => ({
         stroke: colour(colourName(i)),
         dash: i < colours ? undefined : [6, 4],
         width: 2,
         spanGaps: true,
-        points: { show: () => curve.points.length <= 40, size: 6, fill: colour(colourName(i)) },
+        points: { show: (plot) => plot.data[0].length <= 40, size: 6, fill: colour(colourName(i)) },
       }))],
     };
   }
@@ -141,11 +181,11 @@ export class Chart {
    */
   #describe(index) {
     const x = typeof index === "number" ? this.#plot?.data[0][index] : undefined;
-    const reached = (/** @type {Point} */ point) => x === undefined || (this.#byTime ? point.elapsed_seconds : point.iteration) <= x;
+    const reached = (/** @type {Point} */ point) => x === undefined || this.#stretch(this.#place(point)) <= x;
     const entries = this.#curves.map(({ label, points }, i) =>
       h("span", {}, swatch(i), label, h("b", {}, number(points.findLast(reached)?.objective, 7))),
     );
-    fill(this.#legend, entries, x !== undefined && h("span", {}, this.#byTime ? `at ${duration(x)}` : `at iteration ${count(x)}`));
+    fill(this.#legend, entries, x !== undefined && h("span", {}, `at ${this.#byTime ? "" : "iteration "}${this.#label(x)}`));
   }
 }
 

@@ -4,7 +4,7 @@ import { h, svg } from "./dom.js";
 import { count, number, ticks } from "./format.js";
 
 const mostStems = 600;
-const mostNames = 24;
+export const mostNames = 24;
 
 /** @param {number[]} values */
 function extent(values) {
@@ -60,6 +60,32 @@ export function stems(values, names, height) {
 }
 
 /**
+ * Draws a short vector as one row an entry: its name, a horizontal stem and its value.
+ * @param {number[]} values
+ * @param {string[]} names
+ */
+export function namedStems(values, names) {
+  const [low, high] = extent(values);
+  const x = (/** @type {number} */ value) => `${(100 * (value - low)) / (high - low || 1)}%`;
+  const rows = values.map((value, i) =>
+    h("tr", { class: value === 0 && "muted" },
+      h("th", { scope: "row", title: names[i] }, names[i]),
+      h("td", {},
+        svg("svg", { "aria-hidden": "true" },
+          svg("line", { class: "zero", x1: x(0), x2: x(0), y2: "100%" }),
+          svg("g", { class: value === 0 ? "stem off" : "stem" },
+            svg("line", { x1: x(0), x2: x(value), y1: "50%", y2: "50%" }),
+            svg("circle", { cx: x(value), cy: "50%", r: 4.5 }),
+          ),
+        ),
+      ),
+      h("td", { class: "num" }, number(value, 6)),
+    ),
+  );
+  return h("table", { class: "named-stems" }, h("tbody", {}, rows));
+}
+
+/**
  * Draws samples in their order, as a line.
  * @param {number[]} values
  * @param {string} label
@@ -72,7 +98,7 @@ export function trace(values, label) {
 }
 
 /**
- * Draws points of the plane, with a line through the origin along each direction.
+ * Draws points of the plane, with a line through the origin along each direction, and ordinary PCA's for comparison.
  * @param {number[][]} rows
  * @param {number[][]} directions
  */
@@ -85,10 +111,13 @@ export function scatter(rows, directions) {
     const reach = (10 * size) / Math.hypot(u, v);
     return svg("line", { class: kind, x1: -u * reach, y1: v * reach, x2: u * reach, y2: -v * reach });
   };
+  const moment = (/** @type {number} */ i, /** @type {number} */ j) => rows.reduce((sum, row) => sum + row[i] * row[j], 0);
+  const angle = Math.atan2(2 * moment(0, 1), moment(0, 0) - moment(1, 1)) / 2;
   return svg("svg", { class: "scatter", viewBox, role: "img", "aria-label": "The rows as points, with the directions found" },
     line([1, 0], "rule"),
     line([0, 1], "rule"),
-    rows.map(([u, v]) => svg("circle", { cx: u, cy: -v, r: size / 110 })),
+    line([Math.cos(angle), Math.sin(angle)], "ordinary"),
+    rows.map(([u, v]) => svg("circle", { cx: u, cy: -v, r: size / 170 })),
     directions.map((direction) => line(direction, "direction")),
   );
 }

@@ -2,13 +2,13 @@
 
 import { h } from "./dom.js";
 import { count, number, plural } from "./format.js";
-import { scatter, stems, trace } from "./plots.js";
+import { mostNames, namedStems, scatter, stems, trace } from "./plots.js";
 import { card, numberCell, table } from "./widgets.js";
 
 /** @import {Child} from "./dom.js" */
 /** @import {Component, Request, Result} from "./types.js" */
 
-const mostRows = 12;
+const mostRows = 10;
 const mostComponents = 32;
 
 /**
@@ -27,17 +27,18 @@ export function solutionCard(result, request, tools) {
 }
 
 /**
- * A stem plot beside a table of the largest entries.
+ * Every entry by name if they are few, and else a stem plot beside a table of the largest.
  * @param {number[]} values
  * @param {string[] | undefined} names
  * @param {string} noun
  */
 function vectorFigures(values, names, noun) {
+  if (names && values.length <= mostNames) return namedStems(values, names);
   const order = [...values.keys()].filter((i) => values[i] !== 0).sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));
   const rows = order.slice(0, mostRows).map((i) => h("tr", {}, h("td", { class: "name" }, names?.[i] ?? `x[${i}]`), numberCell(number(values[i], 6))));
-  const rest = order.length > mostRows && h("small", {}, `The ${mostRows} largest of ${count(order.length)} non-zeros. A download has them all.`);
+  const rest = order.length > mostRows && h("small", {}, `The ${mostRows} largest of ${count(order.length)} non-zeros.`);
   const listing = rows.length ? table([noun, "#Value"], h("tbody", {}, rows)) : h("p", { class: "muted" }, "Every entry is zero.");
-  return h("div", { class: "split" }, stems(values, names, rows.length > 7 ? 340 : 240), h("div", { class: "stack tight" }, listing, rest));
+  return h("div", { class: "split" }, stems(values, names, rows.length > 7 ? 340 : 220), h("div", { class: "stack tight" }, listing, rest));
 }
 
 /**
@@ -74,7 +75,7 @@ function componentFigures(components, names, request) {
   });
   const lead = rows ? "Your rows along each component, and its weights on the columns." : "Each component's weights on the columns, best first.";
   return [
-    h("p", { class: "muted" }, planar ? "Your rows as points, with the direction found." : lead),
+    h("p", { class: "muted" }, planar ? "Your rows as points. The solid line is the direction found, and the dashed one is that of ordinary PCA." : lead),
     planar ? h("div", { class: "split" }, scatter(rows, components.map((c) => c.vector)), h("div", {}, figures)) : h("div", {}, figures),
     components.length > mostComponents && h("small", {}, `The first ${mostComponents} of ${components.length}. A download has them all.`),
   ];

@@ -1,7 +1,7 @@
 // Says in plain words how good a result is.
 
 import { count, duration, number, percent } from "./format.js";
-import { note, warningNote } from "./widgets.js";
+import { note } from "./widgets.js";
 
 /** @import {Result} from "./types.js" */
 
@@ -41,10 +41,5 @@ function globalNote({ global, gap, lower_bound: bound }, recovery) {
 /** @param {Result} result */
 export function verdict(result) {
   const { certificate } = result;
-  return [
-    ...result.warnings.map(warningNote),
-    stopNote(result),
-    !certificate.global && localNote(certificate),
-    globalNote(certificate, Boolean(result.refit)),
-  ];
+  return [stopNote(result), !certificate.global && localNote(certificate), globalNote(certificate, Boolean(result.refit))];
 }

@@ -6,10 +6,10 @@ import { curlCard } from "../curl.js";
 import { fill, h, icon } from "../dom.js";
 import { race, recall, rivals } from "../drafts.js";
 import { figures, follow } from "../follow.js";
-import { ago, count, duration, modelName, number, percent, plural } from "../format.js";
+import { ago, count, duration, modelName, number, percent } from "../format.js";
 import { solutionCard } from "../solution.js";
 import { verdict } from "../verdict.js";
-import { badge, button, card, dialog, heading, note, problemNote } from "../widgets.js";
+import { badge, button, card, dialog, heading, note, problemNote, warningNote } from "../widgets.js";
 
 /** @import {Run} from "../follow.js" */
 /** @import {Draft, Job, Point, View} from "../types.js" */
@@ -23,14 +23,19 @@ export async function job(id, signal) {
   const tiles = h("dl", { class: "tiles" });
   const notes = h("div", { class: "notes", "aria-live": "polite" });
   const answer = h("div", { id: "result" });
+  const warnings = h("div", { class: "notes" });
+  const progress = h("div", { class: "columns even" }, chart.element, card("How good is it?", null, notes));
   let status = "";
   let state = "";
+  const opened = performance.now();
 
   function update() {
     const { job } = run;
     fill(tiles, tilesOf(run));
-    chart.explain(isLive(job) || !run.ended ? "Waiting for the first iteration…" : "This job made no iterations.");
+    const waiting = run.starts > 0 ? `Searching for a start: ${count(run.starts)} tried…` : "Waiting for the first iteration…";
+    chart.explain(run.ended ? "This job made no iterations." : waiting);
     chart.draw(curves(run.points, job.solver));
+    if (run.starts > 1 && run.points.length > 0) chart.remark(`A search tried ${count(run.starts)} starts first, so the curve may begin at its minimum.`);
     // The rest is redrawn only when it changes, so that focus and selections last.
     const now = `${job.status} ${run.offline} ${run.points.length > 0}`;
     if (state !== now) fill(notes, notesOf(run));
@@ -39,11 +44,16 @@ export async function job(id, signal) {
     status = job.status;
     const summary = [badge(job.status), h("span", {}, `${modelName(job.problem)} by `, h("code", {}, job.solver), `, ${ago(job.created_at)}`)];
     fill(top, heading(job.name ?? "Unnamed job", summary, actions(job, draft)));
-    fill(answer, job.result && solutionCard(job.result, draft?.request, downloads(job)));
+    if (!job.result) return;
+    fill(warnings, job.result.warnings.map(warningNote));
+    fill(answer, solutionCard(job.result, draft?.request, downloads(job)));
+    // A curve that someone has been watching stays where it is. Otherwise the answer comes first.
+    if (performance.now() - opened < 1500) progress.before(answer);
   }
 
+  const page = h("div", { class: "stack" }, top, tiles, warnings, progress, answer, draft && curlCard(draft));
   update();
-  return h("div", { class: "stack" }, top, tiles, h("div", { class: "columns even" }, chart.element, card("How good is it?", null, notes)), answer, draft && curlCard(draft));
+  return page;
 }
 
 /**
@@ -64,21 +74,25 @@ function tilesOf(run) {
   const { objective, iterations, seconds } = figures(run);
   const { refit, certificate } = run.job.result ?? {};
   const gap = certificate?.global ? 0 : certificate?.gap;
-  const quality = run.job.problem === "sparse_recovery" ? ["Residual norm", number(refit?.residual_norm, 6)] : ["Proven gap", gap === undefined ? "–" : percent(gap)];
-  const tiles = [["Objective", number(objective, 7)], quality, ["Iterations", count(iterations)], ["Solve time", seconds ? duration(seconds) : "–"]];
+  const unknown = run.job.result ? "Not known" : "–";
+  const tiles = [
+    ["Objective", number(objective, 7)],
+    run.job.problem === "sparse_recovery" ? ["Residual norm", number(refit?.residual_norm, 6)] : ["Gap to the global minimum", gap === undefined ? unknown : gap > 0 ? `≤ ${percent(gap)}` : "0"],
+    ["Iterations", count(iterations)],
+    ["Solve time", seconds ? duration(seconds) : "–"],
+  ];
   return tiles.map(([label, value]) => h("div", {}, h("dt", {}, label), h("dd", {}, value)));
 }
 
 /** @param {Run} run */
-function notesOf({ job, points, starts, offline }) {
+function notesOf({ job, points, offline }) {
   if (job.result) return verdict(job.result);
   if (job.error) return problemNote(job.error);
   if (offline) return note("warn", "Connection lost", "Trying again. The job is safe on the server.");
   if (job.status === "queued") return note("info", "Waiting for a worker", "The job starts when one is free. You can leave this page.");
   if (job.status === "cancelled") return note("warn", "Cancelled", "The job ended before it had a point to return.");
   if (points.length === 0) return note("info", "Preparing", "Reading the data and looking for a good start.");
-  const search = starts > 0 ? `It began from the best of ${plural(starts, "start")}. ` : "";
-  return note("info", "Solving", `${search}The certificate comes at the end. Cancelling keeps the best point so far.`);
+  return note("info", "Solving", "The certificate comes at the end. Cancelling keeps the best point so far.");
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { cancel, isLive } from "../api.js";
 import { Chart, swatch } from "../chart.js";
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { figures, follow } from "../follow.js";
 import { capital, count, duration, modelName, number, percent, plural } from "../format.js";
 import { badge, button, card, heading, numberCell, table } from "../widgets.js";
@@ -16,6 +16,7 @@ const tie = 1e-6;
 export async function race(ids, signal) {
   const runs = await follow(ids.split(","), signal, () => update());
   const chart = new Chart(signal);
+  chart.remark("The start is random unless the request gives one. A job on its own searches for a better start.");
   const live = () => runs.map((run) => run.job).filter(isLive);
   const stop = button("Cancel all", "stop", () => Promise.all(live().map(cancel)));
   // The rows stay in place and keep their links, so that a click is not lost to a redraw.
@@ -57,13 +58,12 @@ function standing(run, best) {
     h("td", { class: "num" }, leads ? h("span", { class: "badge succeeded" }, "Best") : margin),
     numberCell(count(iterations)),
     numberCell(duration(seconds)),
-    fill(h("td", { class: "end" }), ending(run)),
+    h("td", { class: "end" }, ending(run)),
   ];
 }
 
 /** @param {Run} run */
 function ending({ job }) {
-  if (job.error) return [badge(job.status), ` ${capital(job.error.detail)}`];
   if (!job.result) return badge(job.status);
   if (job.result.stop_reason !== "converged") return capital(job.result.stop_reason.replace("_", " "));
   return job.result.certificate.coordinate_wise ? "No coordinate can improve it" : "Stuck: one coordinate step would improve it";
