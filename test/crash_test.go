@@ -2,6 +2,7 @@ package test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -39,7 +40,7 @@ func (h *history) read(stream *servertest.Stream, enough func() bool) *history {
 	h.t.Helper()
 	for enough == nil || !enough() {
 		e, err := stream.Next()
-		if err == io.EOF && enough == nil {
+		if errors.Is(err, io.EOF) && enough == nil {
 			break
 		} else if err != nil {
 			h.t.Fatalf("after %d events: %v", len(h.events), err)

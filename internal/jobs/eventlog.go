@@ -44,11 +44,18 @@ func insertEvents(ctx context.Context, tx *store.Tx, job string, after int64, ev
 	return nil
 }
 
-// readEvents returns the next stored events after an id, and none only if there are no more.
+// readEvents returns the next events after an id, which must not be the job's
+// last. If there are none, the job has been deleted.
 func readEvents(ctx context.Context, db *store.DB, job string, after int64) ([]Event, error) {
 	rows, err := store.All(ctx, db, scanEvents,
 		"SELECT last_id, lines FROM job_events WHERE job = $1 AND last_id > $2 AND last_id <= $3 ORDER BY last_id", job, after, after+rowEvents)
-	return slices.DeleteFunc(slices.Concat(rows...), func(e Event) bool { return e.ID <= after }), store.Classify(err)
+	if err != nil {
+		return nil, store.Classify(err)
+	}
+	if len(rows) == 0 {
+		return nil, ErrNotFound
+	}
+	return slices.Concat(rows...)[after+1-rows[0][0].ID:], nil
 }
 
 func scanEvents(row store.Scanner) ([]Event, error) {
@@ -80,9 +87,6 @@ func (s *Service) Trace(ctx context.Context, owner, id string) ([]json.RawMessag
 		events, err := readEvents(ctx, s.db, id, after)
 		if err != nil {
 			return nil, err
-		}
-		if len(events) == 0 {
-			return nil, ErrNotFound
 		}
 		for _, e := range events {
 			if after = e.ID; e.Type == iterationEvent {

@@ -30,7 +30,7 @@ func testReplay(t *testing.T, s site) {
 }
 
 func testThinning(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	id := front.submit()
 	c := worker.nextCall()
 	var want []string
@@ -57,7 +57,7 @@ func testThinning(t *testing.T, s site) {
 
 // Streams that are read late or never hold up neither the solver nor each other.
 func testManyStreams(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	id := front.submit()
 	c := worker.nextCall()
 	readers := make([]*reader, 100)

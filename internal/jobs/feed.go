@@ -124,7 +124,7 @@ func (f *feed) read(ctx context.Context, after int64) ([]Event, error) {
 		}
 	}
 	events, err := readEvents(ctx, f.db, f.id, after)
-	if len(events) > 0 {
+	if err == nil {
 		f.recent = append([][]Event{events}, f.recent[:min(len(f.recent), recentReads-1)]...)
 	}
 	return events, err

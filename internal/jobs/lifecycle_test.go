@@ -39,7 +39,7 @@ func TestLifecycle(t *testing.T) {
 }
 
 func testSuccess(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	id := front.submit(`"name": "naïve '); --"`)
 	live := front.events(id, 0)
 	c := worker.nextCall()
@@ -66,7 +66,7 @@ func testSuccess(t *testing.T, s site) {
 }
 
 func testFailure(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	for want, answer := range map[string]func() (*engine.Result, error){
 		`"code":"internal"`:      func() (*engine.Result, error) { panic("secret") },
 		`"status":500`:           func() (*engine.Result, error) { return nil, errors.New("secret") },
@@ -82,7 +82,7 @@ func testFailure(t *testing.T, s site) {
 }
 
 func testCancel(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	running := front.submit()
 	c := worker.nextCall()
 	queued := front.submit()
@@ -114,7 +114,7 @@ func testCancel(t *testing.T, s site) {
 }
 
 func testDelete(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	running := front.submit()
 	c := worker.nextCall()
 	queued := front.submit()
@@ -136,7 +136,7 @@ func testDelete(t *testing.T, s site) {
 }
 
 func testPriority(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	front.submit()
 	c := worker.nextCall()
 	for i, priority := range []int{4, 2, 1, 2, 3, 1} {
@@ -234,7 +234,7 @@ func testOwners(t *testing.T, s site) {
 }
 
 func testList(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	var ids []string
 	for i := range 7 {
 		ids = slices.Insert(ids, 0, front.submit())
@@ -267,7 +267,7 @@ func testList(t *testing.T, s site) {
 }
 
 func testWarmStart(t *testing.T, s site) {
-	worker, front := s.pair(Config{})
+	worker, front := s.pair()
 	from := func(id string) string { return fmt.Sprintf(`"solver": {"init": {"job": %q}}`, id) }
 	refused := func(who, id, want string) {
 		t.Helper()

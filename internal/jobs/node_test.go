@@ -117,13 +117,11 @@ func (s site) start(c Config) *node {
 
 // pair returns a node with one worker, and the node that the client talks to:
 // another one, with no workers, where the database allows it.
-func (s site) pair(c Config) (worker, front *node) {
-	c.Workers = 1
-	if worker = s.start(c); s.url == "" {
+func (s site) pair() (worker, front *node) {
+	if worker = s.start(Config{Workers: 1}); s.url == "" {
 		return worker, worker
 	}
-	c.Workers = 0
-	return worker, s.start(c)
+	return worker, s.start(Config{})
 }
 
 func (n *node) play(ctx context.Context, _ engine.Problem, o engine.Options, host engine.Host) (*engine.Result, error) {

@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -63,12 +64,11 @@ func (st *Stream) Next(ctx context.Context) ([]Event, error) {
 		switch {
 		case st.after < st.job.lastEvent:
 			var events []Event
-			if events, err = st.feed.read(ctx, st.after); len(events) > 0 {
+			if events, err = st.feed.read(ctx, st.after); err == nil {
 				st.after = events[len(events)-1].ID
 				return events, nil
-			} else if err == nil {
-				err = ErrNotFound
-			} else if errors.Is(err, store.ErrUnavailable) {
+			}
+			if errors.Is(err, store.ErrUnavailable) {
 				err = st.advance(ctx)
 			}
 		case st.job.ended():
@@ -81,10 +81,9 @@ func (st *Stream) Next(ctx context.Context) ([]Event, error) {
 		if errors.Is(err, ErrNotFound) {
 			st.deleted()
 			return st.done()
-		} else if ctx.Err() != nil {
-			return nil, ctx.Err()
-		} else if err != nil {
-			return nil, err
+		}
+		if err != nil {
+			return nil, cmp.Or(ctx.Err(), err)
 		}
 	}
 	return nil, io.EOF

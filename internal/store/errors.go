@@ -8,7 +8,7 @@ import (
 	"io"
 	"net"
 	"runtime"
-	"strings"
+	"slices"
 	"syscall"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -62,7 +62,7 @@ func isUnavailable(err error) bool {
 	}
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		// Connections, read-only standbys and idle time-outs, deadlocks, resources, shutdowns.
-		return len(e.Code) == 5 && strings.Contains("08 25 40 53 57", e.Code[:2])
+		return len(e.Code) == 5 && slices.Contains([]string{"08", "25", "40", "53", "57"}, e.Code[:2])
 	}
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	_, network := errors.AsType[*net.OpError](err)

@@ -69,3 +69,26 @@ func (db *DB) migratePostgres(ctx context.Context, conn *pgx.Conn) error {
 	_, err := conn.Exec(ctx, "SELECT pg_advisory_unlock($1)", lockKey("format"))
 	return err
 }
+
+func (db *DB) writePostgres(ctx context.Context, tx *Tx, body func(*Tx) error) error {
+	// The commit outlives ctx, lest this node miss the signals of a change that
+	// was made, but it does not wait for ever on a connection that has gone silent.
+	lasting, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+	defer cancel()
+	conn, err := db.writer.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	if tx.Tx, err = conn.BeginTx(lasting, nil); err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // It fails only if the transaction has ended.
+	if err := body(tx); err != nil {
+		return err
+	}
+	if err := db.peers.send(ctx, tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}

@@ -24,10 +24,9 @@ func init() {
 
 func (db *DB) openSQLite(ctx context.Context, path string) (err error) {
 	file := "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?_pragma=busy_timeout(10000)"
-	if db.reader, err = sql.Open("sqlite", file+"&mode=ro"); err != nil {
+	if db.reader, err = openPool(file+"&mode=ro", sqliteReaders); err != nil {
 		return err
 	}
-	limit(db.reader, sqliteReaders)
 	if _, err := os.Stat(path); err == nil {
 		if err := db.checkFormat(ctx, "SELECT count(*) > 0 FROM sqlite_schema WHERE name = $1"); err != nil {
 			return err
@@ -35,14 +34,23 @@ func (db *DB) openSQLite(ctx context.Context, path string) (err error) {
 	}
 	// Write raises synchronous to FULL. What River writes alone can be redone,
 	// and does not wait for the disk.
-	db.writer, err = sql.Open("sqlite", file+"&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(NORMAL)"+
-		"&_pragma=foreign_keys(ON)&_pragma=journal_size_limit(67108864)")
+	db.writer, err = openPool(file+"&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(NORMAL)"+
+		"&_pragma=foreign_keys(ON)&_pragma=temp_store(MEMORY)&_pragma=journal_size_limit(67108864)", 1)
 	if err != nil {
 		return err
 	}
-	limit(db.writer, 1)
 	db.river = riversqlite.New(db.writer)
 	return db.migrate(ctx, goose.DialectSQLite3)
+}
+
+func openPool(file string, connections int) (*sql.DB, error) {
+	connector, err := sqlite.NewConnector(file)
+	if err != nil {
+		return nil, err
+	}
+	pool := sql.OpenDB(preparing{connector})
+	limit(pool, connections)
+	return pool, nil
 }
 
 func limit(pool *sql.DB, connections int) {

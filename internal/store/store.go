@@ -35,6 +35,7 @@ type DB struct {
 	reader, writer *sql.DB
 	river          riverdriver.Driver[*sql.Tx]
 	signals        signals
+	batcher        batcher // for SQLite
 	// peers carries signals between nodes. It is nil on SQLite.
 	peers *peers
 	lock  *flock.Flock

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -203,8 +206,75 @@ func TestOnlyWriteWaitsForTheDisk(t *testing.T) {
 			return nil
 		}
 	}
-	must(t, db.Write(t.Context(), expect(full)))
-	must(t, db.WriteLazily(t.Context(), expect(normal)))
+	for range 2 {
+		must(t, db.Write(t.Context(), expect(full)))
+		must(t, db.WriteLazily(t.Context(), expect(normal)))
+	}
+}
+
+// A kept statement must serve again after an error, beside itself, and after it was dropped.
+func TestKeptStatements(t *testing.T) {
+	db := open(t, t.TempDir(), "")
+	const sequence = "SELECT abs($1) UNION ALL SELECT $1 + 1"
+	must(t, db.Write(t.Context(), func(tx *Tx) error {
+		for i := range int64(2 * maxPrepared) {
+			if _, err := All(t.Context(), tx, Column[int64], sequence, math.MinInt64); err == nil {
+				t.Fatal("abs did not overflow")
+			}
+			sums, err := All(t.Context(), tx, func(row Scanner) (int64, error) {
+				inner, innerErr := All(t.Context(), tx, Column[int64], sequence, 10*i)
+				outer, err := Column[int64](row)
+				return outer + inner[1] + number(t, tx, fmt.Sprint("SELECT ", i)), errors.Join(err, innerErr)
+			}, sequence, i)
+			if err != nil || !slices.Equal(sums, []int64{12*i + 1, 12*i + 2}) {
+				t.Fatalf("round %d gives %v and %v", i, sums, err)
+			}
+		}
+		return nil
+	}))
+}
+
+// Writes that share a commit keep their own outcomes, whatever becomes of the others.
+func TestBatchedWrites(t *testing.T) {
+	db := open(t, t.TempDir(), "")
+	must(t, exec(db, fmt.Sprint("PRAGMA max_page_count = ", number(t, db, "PRAGMA page_count")+20)))
+	refused := errors.New("refused")
+	for round, spoil := range []func(*Tx) error{
+		func(*Tx) error { return refused },
+		func(*Tx) error { panic(refused) },
+		func(tx *Tx) error {
+			_, err := tx.Exec("INSERT INTO webhook_secrets VALUES ('big', zeroblob(1000000))")
+			return err
+		},
+	} {
+		outcomes := make([]error, 3*maxBatch)
+		var writers sync.WaitGroup
+		db.batcher.mu.Lock()
+		for i := range outcomes {
+			outcomes[i] = refused
+			writers.Go(func() {
+				defer func() { _ = recover() }()
+				outcomes[i] = db.Write(t.Context(), func(tx *Tx) error {
+					if _, err := tx.Exec("INSERT INTO webhook_secrets VALUES ($1, '')", fmt.Sprint(round, "/", i)); err != nil || i%20 != 7 {
+						return err
+					}
+					return spoil(tx)
+				})
+			})
+		}
+		for db.batcher.waiting.Load() < int64(len(outcomes)) {
+			runtime.Gosched()
+		}
+		db.batcher.mu.Unlock()
+		writers.Wait()
+		for i, err := range outcomes {
+			stored := number(t, db, fmt.Sprintf("SELECT count(*) FROM webhook_secrets WHERE owner = '%d/%d'", round, i)) == 1
+			mayRetry := round > 0 && (errors.Is(err, ErrFull) || errors.Is(err, ErrUnavailable))
+			if spoilt := i%20 == 7; stored != (err == nil) || spoilt && stored || !spoilt && !stored && !mayRetry {
+				t.Errorf("write %d of round %d returned %v, and stored is %v", i, round, err, stored)
+			}
+		}
+	}
 }
 
 func TestFullDisk(t *testing.T) {

@@ -21,48 +21,29 @@ type Tx struct {
 // PostgreSQL ends a transaction that stays idle for five seconds, so that a
 // frozen node cannot hold up the others.
 func (db *DB) Write(ctx context.Context, body func(*Tx) error) error {
-	return Classify(db.write(ctx, !db.Shared(), body))
+	return db.write(ctx, true, body)
 }
 
-// WriteLazily is Write, but on SQLite it does not wait for the disk. The change
+// WriteLazily is Write, but on SQLite it need not wait for the disk. The change
 // survives the death of the process, and a power cut once a later Write returns.
 func (db *DB) WriteLazily(ctx context.Context, body func(*Tx) error) error {
-	return Classify(db.write(ctx, false, body))
+	return db.write(ctx, false, body)
 }
 
-func (db *DB) write(ctx context.Context, raiseSync bool, body func(*Tx) error) error {
-	conn, err := db.writer.Conn(ctx)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	if raiseSync {
-		if _, err := conn.ExecContext(ctx, "PRAGMA synchronous = FULL"); err != nil {
-			return err
-		}
-		defer conn.ExecContext(context.WithoutCancel(ctx), "PRAGMA synchronous = NORMAL") //nolint:errcheck // Staying at FULL only costs time.
-	}
-	// The transaction outlives ctx, so that a commit is never cut off half way.
-	// Its statements still end with the contexts that they are given.
-	inner, err := conn.BeginTx(context.WithoutCancel(ctx), nil)
-	if err != nil {
-		return err
-	}
-	defer inner.Rollback() //nolint:errcheck // It fails only if the transaction has ended.
-	tx := &Tx{Tx: inner, db: db}
-	if err := body(tx); err != nil {
-		return err
-	}
+func (db *DB) write(ctx context.Context, durable bool, body func(*Tx) error) (err error) {
+	tx := &Tx{db: db}
 	if db.Shared() {
-		if err := db.peers.send(ctx, tx); err != nil {
-			return err
-		}
+		err = db.writePostgres(ctx, tx, body)
+	} else {
+		err = db.batcher.write(db.writer, durable, func(inner *sql.Tx) error {
+			tx.Tx = inner
+			return body(tx)
+		})
 	}
-	if err := inner.Commit(); err != nil {
-		return err
+	if err == nil {
+		db.signals.deliver(tx.signals...)
 	}
-	db.signals.deliver(tx.signals...)
-	return nil
+	return Classify(err)
 }
 
 // Lock waits until no other transaction holds the lock of that name, and holds

@@ -21,8 +21,9 @@ import (
 )
 
 const (
-	// Queue is the River queue of deliveries, and Senders how many one node makes at once.
-	Queue   = "webhook"
+	// Queue is the River queue of deliveries.
+	Queue = "webhook"
+	// Senders is how many deliveries one node makes at once.
 	Senders = 32
 
 	timeout = 15 * time.Second
