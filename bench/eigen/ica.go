@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"time"
 
 	"github.com/fracopt/fracopt/bench/internal/harness"
@@ -10,16 +11,16 @@ import (
 )
 
 // unmix returns all the independent components of x, as rows.
-func (b bench) unmix(x matrix.Matrix) (rows [][]float64, took time.Duration, err error) {
+func (b bench) unmix(x matrix.Matrix, p float64) (rows [][]float64, took time.Duration, err error) {
 	_, n := x.Dims()
-	result, err := b.solve(&engine.LpEigen{Matrix: x, Whiten: true, Components: &n})
+	result, took, err := b.solve(&engine.LpEigen{Matrix: x, P: &p, Whiten: true, Components: &n})
 	if err != nil {
 		return nil, 0, err
 	}
 	for _, c := range result.Components {
 		rows = append(rows, c.Vector)
 	}
-	return rows, result.Elapsed, nil
+	return rows, took, nil
 }
 
 // eeg separates a recording. NumPy measures both methods' sources.
@@ -34,7 +35,7 @@ func (b bench) eeg() error {
 	}
 	var rows [2][][]float64
 	times, err := harness.Fastest(3, func() (took time.Duration, err error) {
-		rows[0], took, err = b.unmix(x)
+		rows[0], took, err = b.unmix(x, 4)
 		return took, err
 	}, func() (time.Duration, error) {
 		return b.peer.Call(&rows[1], "fastica", kept, "deflation", "cube", b.seed)
@@ -57,53 +58,69 @@ func (b bench) eeg() error {
 	return nil
 }
 
+// unmixer is one method of ICA, with its means over the mixtures.
+type unmixer struct {
+	name  string
+	unmix func(x matrix.Matrix, trial int) ([][]float64, time.Duration, error)
+	amari float64
+	took  time.Duration
+}
+
+func (b bench) ours(p float64) *unmixer {
+	return &unmixer{name: fmt.Sprint("ours, p = ", p), unmix: func(x matrix.Matrix, _ int) ([][]float64, time.Duration, error) {
+		return b.unmix(x, p)
+	}}
+}
+
+func (b bench) fastICA(algorithm, contrast string) *unmixer {
+	name := fmt.Sprintf("FastICA (%s, %s)", algorithm, contrast)
+	return &unmixer{name: name, unmix: func(x matrix.Matrix, trial int) (rows [][]float64, took time.Duration, err error) {
+		took, err = b.peer.Call(&rows, "fastica", x, algorithm, contrast, trial)
+		return rows, took, err
+	}}
+}
+
 // laplace separates mixtures whose mixing matrix is known.
 func (b bench) laplace(mixtures int) error {
-	const m, n = 20000, 8
-	peers := [][2]string{{"deflation", "cube"}, {"parallel", "cube"}, {"parallel", "logcosh"}}
-	errs, times := make([]float64, 1+len(peers)), make([]time.Duration, 1+len(peers))
+	ours, rival := b.ours(4), b.fastICA("deflation", "cube")
+	methods := []*unmixer{ours, rival, b.ours(3), b.fastICA("parallel", "cube"), b.fastICA("parallel", "logcosh")}
 	for trial := range mixtures {
-		rng := b.rand(trial)
-		mixing, x := harness.Gaussian(rng, n, n), matrix.NewDense(m, n)
-		source := matrix.Column{Value: make([]float64, m)}
-		for j := range n {
-			for i := range source.Value {
-				source.Value[i] = rng.ExpFloat64() - rng.ExpFloat64()
-			}
-			for channel, weight := range mixing.Col(j) {
-				source.AddTo(weight, x.Col(channel))
-			}
-		}
-		for k := range errs {
-			var (
-				rows  [][]float64
-				took  time.Duration
-				amari float64
-				err   error
-			)
-			if k == 0 {
-				rows, took, err = b.unmix(x)
-			} else {
-				took, err = b.peer.Call(&rows, "fastica", x, peers[k-1][0], peers[k-1][1], trial)
-			}
+		x, mixing := mixture(b.rand(trial), 20000, 8)
+		for _, method := range methods {
+			rows, took, err := method.unmix(x, trial)
 			if err != nil {
 				return err
 			}
+			var amari float64
 			if _, err := b.peer.Call(&amari, "amari", rows, mixing); err != nil {
 				return err
 			}
-			errs[k] += amari / float64(mixtures)
-			times[k] += took / time.Duration(mixtures)
+			method.amari += amari / float64(mixtures)
+			method.took += took / time.Duration(mixtures)
 		}
 	}
-	harness.Table("8 Laplace sources, 20,000 samples", "mean Amari error", "ours / this", "target", "time")
-	harness.Row("ours", errs[0], "", "", times[0])
-	for k, peer := range peers {
-		ratio, target := errs[0]/errs[k+1], ""
-		if k == 0 {
+	harness.Table("8 Laplace sources, 20,000 samples", "time", "mean Amari error", "ratio to "+rival.name, "target")
+	for _, method := range methods {
+		ratio, target := method.amari/rival.amari, ""
+		if method == ours {
 			target = harness.AtMost(ratio, 1.05)
 		}
-		harness.Row(fmt.Sprintf("FastICA (%s, %s)", peer[0], peer[1]), errs[k+1], ratio, target, times[k+1])
+		harness.Row(method.name, method.took, method.amari, ratio, target)
 	}
 	return nil
+}
+
+// mixture returns m samples of n Laplace sources, mixed by a Gaussian matrix.
+func mixture(rng *rand.Rand, m, n int) (x, mixing *matrix.Dense) {
+	x, mixing = matrix.NewDense(m, n), harness.Gaussian(rng, n, n)
+	source := matrix.Column{Value: make([]float64, m)}
+	for j := range n {
+		for i := range source.Value {
+			source.Value[i] = rng.ExpFloat64() - rng.ExpFloat64()
+		}
+		for channel, weight := range mixing.Col(j) {
+			source.AddTo(weight, x.Col(channel))
+		}
+	}
+	return x, mixing
 }

@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"time"
 
 	"github.com/fracopt/fracopt/bench/internal/corpus"
 	"github.com/fracopt/fracopt/bench/internal/harness"
@@ -19,7 +20,7 @@ var script string
 
 func main() {
 	seed := flag.Uint64("seed", 0, "seed of the data and of every method")
-	samples := flag.Int("samples", 20, "samples of each text set")
+	samples := flag.Int("samples", 30, "samples of each text set")
 	mixtures := flag.Int("mixtures", 100, "mixtures of Laplace sources")
 	harness.Main("Eigenvalue problems", func() error {
 		peer, err := harness.StartPeer(script)
@@ -27,6 +28,7 @@ func main() {
 			return err
 		}
 		defer peer.Close()
+		peer.CPUTime = true
 		fmt.Println(peer.Versions)
 		sets, err := corpus.All()
 		if err != nil {
@@ -53,10 +55,14 @@ type bench struct {
 
 func (b bench) rand(trial int) *rand.Rand { return rand.New(rand.NewPCG(b.seed, uint64(trial))) }
 
-func (b bench) solve(p *engine.LpEigen) (*engine.Result, error) {
+func (b bench) solve(p *engine.LpEigen) (result *engine.Result, took time.Duration, err error) {
 	options := engine.DefaultOptions()
 	options.Seed = b.seed
-	return engine.Solve(context.Background(), p, options, engine.Host{})
+	took, err = harness.CPUTime(func() (err error) {
+		result, err = engine.Solve(context.Background(), p, options, engine.Host{})
+		return err
+	})()
+	return result, took, err
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }

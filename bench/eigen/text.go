@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -23,10 +22,10 @@ func (b bench) wholeSets(sets []corpus.Set) error {
 	harness.Table("p = 4, whole set", "shape", "F·‖G‖²", "proven gap", "time", "target in seconds")
 	for _, set := range sets {
 		var result *engine.Result
-		times, err := harness.Fastest(3, harness.Time(func() (err error) {
-			result, err = b.solve(&engine.LpEigen{Matrix: set.Matrix})
-			return err
-		}))
+		times, err := harness.Fastest(3, func() (took time.Duration, err error) {
+			result, took, err = b.solve(&engine.LpEigen{Matrix: set.Matrix})
+			return took, err
+		})
 		if err != nil {
 			return err
 		}
@@ -51,16 +50,19 @@ func (b bench) textSamples(sets []corpus.Set, samples int) error {
 		for trial := range samples {
 			rng := b.rand(trial)
 			g := set.Sample(rng, 1024, 1024)
-			result, err := b.solve(&engine.LpEigen{Matrix: g})
+			result, took, err := b.solve(&engine.LpEigen{Matrix: g})
 			if err != nil {
 				return err
 			}
-			start := time.Now()
-			best, err := bestOfPower(rng, g, 100)
+			var best float64
+			powerTook, err := harness.CPUTime(func() (err error) {
+				best, err = bestOfPower(rng, g, 100)
+				return err
+			})()
 			if err != nil {
 				return err
 			}
-			ours, theirs = ours+result.Elapsed, theirs+time.Since(start)
+			ours, theirs = ours+took, theirs+powerTook
 			if result.Objective > best*(1+1e-9) {
 				worse++
 			}
@@ -84,11 +86,9 @@ func bestOfPower(rng *rand.Rand, g matrix.Matrix, runs int) (float64, error) {
 		return 0, err
 	}
 	settings := solvers.Settings{Method: "power", Tolerance: engine.DefaultOptions().Tolerance, MaxIterations: 1000}
-	objectives, x := slices.Repeat([]float64{math.Inf(1)}, runs), make([]float64, problem.N())
+	objectives := make([]float64, runs)
 	for run := range objectives {
-		for j := range x {
-			x[j] = rng.NormFloat64()
-		}
+		x := harness.Gaussian(rng, problem.N(), 1).Data
 		result, err := solvers.Minimize(context.Background(), problem, x, settings)
 		if err != nil {
 			return 0, err

@@ -40,7 +40,7 @@ type Progress struct {
 func (s *Space) Search(ctx context.Context, effort Effort, components int, seed uint64, report func(Progress)) []float64 {
 	m, n := s.A.Dims()
 	r := &search{operator: s.operator(), rng: rand.New(rand.NewPCG(seed, uint64(s.depth))), report: report}
-	r.best = r.randomStarts(1)[0]
+	r.best = r.randomStart()
 	switch {
 	case s.P == 1 && m <= effort.signs:
 		r.tryAllSigns(ctx)
@@ -50,7 +50,7 @@ func (s *Space) Search(ctx context.Context, effort Effort, components int, seed 
 	default:
 		starts := s.starts(effort, components)
 		field := r.race(ctx, "rows", r.rowStarts(ctx, starts/2))
-		field = append(field, r.race(ctx, "random", r.randomStarts(starts-r.starts))...)
+		field = append(field, r.race(ctx, "random", r.randomStarts(ctx, starts-r.starts))...)
 		r.polish(ctx, append(field, r.followLeads(ctx)...), effort.polish)
 		if s.depth+1 < components {
 			r.leaveLeads(ctx)

@@ -15,14 +15,17 @@ const (
 	leads = 12
 )
 
-func (r *search) randomStarts(count int) []*climber {
-	climbers := make([]*climber, count)
-	for k := range climbers {
-		y := make([]float64, r.Dim())
-		for j := range y {
-			y[j] = r.rng.NormFloat64()
-		}
-		climbers[k] = newClimber(y)
+func (r *search) randomStart() *climber {
+	y := make([]float64, r.Dim())
+	for j := range y {
+		y[j] = r.rng.NormFloat64()
+	}
+	return newClimber(y)
+}
+
+func (r *search) randomStarts(ctx context.Context, count int) (climbers []*climber) {
+	for len(climbers) < count && ctx.Err() == nil {
+		climbers = append(climbers, r.randomStart())
 	}
 	return climbers
 }
