@@ -201,3 +201,21 @@ func TestSolutionDownloads(t *testing.T) {
 	sameValue(t, "components", strings.Fields(download(job, "format=csv&part=components"))[:2], []string{"component_0,component_1", fmt.Sprint(a[0], ",", b[0])})
 	sameValue(t, "their npy", npy(download(job, "part=components"), "True, 'shape': (3, 2)"), slices.Concat(a, b))
 }
+
+// A large inline matrix leaves the job's row for the store, and must come back the same.
+func TestALargeInlineMatrixKeepsItsNamesAndChoices(t *testing.T) {
+	s := servertest.Start(t)
+	rows := make([][]float64, 50_000)
+	for i := range rows {
+		x := float64(i)
+		rows[i] = []float64{math.Sin(x), 3 * math.Cos(x), math.Cos(x), 1}
+	}
+	result := s.Solve(servertest.Object{"problem": servertest.Object{
+		"type": "sparse_recovery", "k": 1, "observations": servertest.Object{"column": "y"},
+		"matrix": servertest.Object{"data": rows, "column_names": []string{"sin", "y", "cos", "one"}, "columns": []string{"cos", "sin"}},
+	}}).Result
+	sameValue(t, "names", [][]string{result.ColumnNames, result.SupportNames}, [][]string{{"cos", "sin"}, {"cos"}})
+	if math.Abs(result.Refit.Coefficients[0]-3) > 1e-9 {
+		t.Errorf("got the coefficients %v, want (3, 0)", result.Refit.Coefficients)
+	}
+}

@@ -31,6 +31,9 @@ func serve(ctx context.Context, s *settings) error {
 	for _, variable := range s.unknown {
 		log.Warn().Str("variable", variable).Msg("this variable is no setting, and is ignored")
 	}
+	if s.store.DatabaseURL != "" && s.blob.URL == "" {
+		log.Warn().Msg("with no --blob-url, matrices stay in this node's --data-dir, and no other node can share this database")
+	}
 	if _, err := memlimit.Set(); err != nil {
 		log.Debug().Err(err).Msg("no container limit on memory was found")
 	}

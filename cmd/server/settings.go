@@ -104,11 +104,8 @@ func parseSettings(args, environment []string, help io.Writer) (*settings, error
 	if s.unknown, err = f.fromEnvironment(environment, "version", "health-check"); err != nil {
 		return nil, err
 	}
-	switch {
-	case (s.tlsCert == "") != (s.tlsKey == ""):
+	if (s.tlsCert == "") != (s.tlsKey == "") {
 		return nil, errors.New("--tls-cert and --tls-key go together")
-	case s.store.DatabaseURL != "" && s.blob.URL == "":
-		return nil, errors.New("--database-url needs --blob-url, a folder or bucket that all nodes share")
 	}
 	s.blob.Dir, s.datasets.Dir = s.store.DataDir, s.store.DataDir
 	s.fetch.MaxBytes = s.datasets.MaxUploadBytes

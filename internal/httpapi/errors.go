@@ -62,7 +62,9 @@ func explain(err error) wire.Problem {
 func fail(w http.ResponseWriter, r *http.Request, err error) {
 	log := zerolog.Ctx(r.Context())
 	if begun(w) {
-		log.Debug().Err(err).Msg("response broken off")
+		if r.Context().Err() == nil { // Else the client has left, which is no fault.
+			log.Warn().Err(err).Msg("response broken off")
+		}
 		panic(http.ErrAbortHandler)
 	}
 	p := explain(err)

@@ -97,7 +97,7 @@ type Stream struct {
 
 // Open opens a job's event stream.
 func (c Client) Open(id string, headers ...string) (*Stream, error) {
-	r, err := c.Send(http.MethodGet, "/jobs/"+id+"/events", nil, headers...) //nolint:bodyclose // The Stream closes it.
+	r, err := c.Send(http.MethodGet, "/jobs/"+id+"/events", nil, headers...)
 	if err != nil {
 		return nil, err
 	}

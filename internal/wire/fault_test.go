@@ -44,7 +44,7 @@ func TestBadInputPointsToItsField(t *testing.T) {
 		{`{"name": "a",}`, 400, "", "a comma too many"},
 		{`{'name': 'a'}`, 400, "", "double quotes"},
 		{`{“name”: 1}`, 400, "", "double quotes"},
-		{"{ // note\n}", 400, "", "no comments"},
+		{"// note\n{}", 400, "", "no comments"},
 		{`{"name": True}`, 400, "/name", "true, false and null"},
 		{"{\"name\": \"gr\xf6\xdfe\"}", 400, "/name", "UTF-8"},
 		{"{}\n{}", 400, "", "line 2, column 1: more follows"},

@@ -72,7 +72,7 @@ func (l Limits) checkShape(rows, cols int) error {
 // fetched. The Request keeps body. Text that is not JSON gives a *Problem, and
 // bad fields give fault.Fields; any other error is the context's or Reserve's.
 func Decode(ctx context.Context, body []byte, limits Limits) (*Request, error) {
-	text, err := toUTF8(body)
+	text, err := limits.toUTF8(body)
 	if err != nil {
 		return nil, err
 	}
@@ -179,7 +179,7 @@ func (r *reader) fail(pointer string, err error) {
 func (r *reader) label(v *value) string {
 	name := r.text(v)
 	if utf8.RuneCountInString(name) > maxNameLength || strings.ContainsFunc(name, unicode.IsControl) {
-		r.faults.Add(v.pointer, "must be one line of at most %d characters", maxNameLength)
+		r.faults.Add(v.pointer, "must be one line of at most %d characters, with no tab or other control character", maxNameLength)
 	}
 	return name
 }

@@ -27,7 +27,7 @@ type stored struct {
 func (r *Request) Store() ([]byte, error) {
 	out := stored{Version: storedVersion, TimeLimit: r.Options.TimeLimit}
 	for _, s := range r.slots {
-		if s.Source.Inline == nil {
+		if s.Inline == nil {
 			out.Sources = append(out.Sources, s.Source)
 		}
 	}

@@ -19,7 +19,7 @@ import (
 
 // toUTF8 drops a byte-order mark and converts UTF-16 and UTF-32, which Windows
 // tools write. JSON starts in ASCII, so zero bytes tell them even with no mark.
-func toUTF8(body []byte) ([]byte, error) {
+func (l Limits) toUTF8(body []byte) ([]byte, error) {
 	var from encoding.Encoding
 	switch head := string(body[:min(4, len(body))]); {
 	case len(head) < 4:
@@ -33,7 +33,11 @@ func toUTF8(body []byte) ([]byte, error) {
 		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	}
 	if from != nil {
-		var err error
+		// The text may grow by half, in a buffer that doubles.
+		err := l.reserve(3 * int64(len(body)))
+		if err != nil {
+			return nil, err
+		}
 		if body, err = from.NewDecoder().Bytes(body); err != nil {
 			return nil, malformed("", "the body is not text: "+err.Error())
 		}
@@ -80,10 +84,10 @@ func hint(at int, rest string, err error) string {
 		return "; a gzip body needs the header Content-Encoding: gzip"
 	case hasPrefix(rest, "'", "“", "”", "‘", "’"):
 		return `; JSON takes straight double quotes (in a Windows shell, send a file: --data-binary @request.json)`
-	case at == 0:
-		return "; the body must be a JSON object (curl sends a file with --data-binary @request.json, and a matrix file goes to POST /datasets)"
 	case hasPrefix(rest, "//", "/*", "#"):
 		return "; JSON has no comments"
+	case at == 0:
+		return "; the body must be a JSON object (curl sends a file with --data-binary @request.json, and a matrix file goes to POST /datasets)"
 	case hasPrefix(rest, ",", "]", "}"):
 		return "; look for a comma too many, or a bracket that does not match"
 	case hasPrefix(rest, "True", "False", "None", "TRUE", "FALSE", "NULL"):
