@@ -2,10 +2,8 @@ package engine
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -92,21 +90,21 @@ func (s *recovery) warnOfEmptyColumns() {
 		}
 	}
 	if empty != nil {
-		s.warn("zero_columns", "x is held at 0 where the matrix is %s: %s", s.data.emptiness(), s.listColumns(empty))
+		s.warn("zero_columns", "x is held at 0 on the columns that are %s: %s", s.data.emptiness(), listColumns(empty, s.data.ColumnNames))
 	}
 }
 
 // warnOfRunaway looks for the two ways in which F falls without a better fit.
 // That x exceeds the refit is no sign of either: F inflates it in any noisy problem.
 func (s *recovery) warnOfRunaway(x []float64, refit subset.Solution) {
-	const message = "x has grown along %s (%s). That lowers F without fitting better, so do not rely on x. %s, lower k, or remove those columns"
+	const message = "x has grown along %s: %s. That lowers F without fitting better, so do not rely on x. %s, lower k, or remove those columns"
 	if refit.Exact {
 		return
 	}
 	if columns := s.data.faintColumns(x, refit); columns != nil {
-		s.warn("runaway", message, "nearly empty columns that explain only noise", s.listColumns(columns), "Set standardize or a bound")
+		s.warn("runaway", message, "nearly empty columns that explain only noise", listColumns(columns, s.data.ColumnNames), "Set standardize or a bound")
 	} else if columns := s.data.cancellingColumns(x, refit); columns != nil {
-		s.warn("runaway", message, "columns that are dependent, or nearly so", s.listColumns(columns), "Set a bound")
+		s.warn("runaway", message, "columns that are dependent, or nearly so", listColumns(columns, s.data.ColumnNames), "Set a bound")
 	}
 }
 
@@ -157,25 +155,4 @@ func (d *sparseDesign) cancellingColumns(x []float64, refit subset.Solution) (co
 		}
 	}
 	return columns
-}
-
-// listColumns names the first few of some columns.
-func (s *recovery) listColumns(columns []int) string {
-	const most = 5
-	var names []string
-	for _, j := range columns[:min(most, len(columns))] {
-		name := fmt.Sprint(j)
-		if s.data.ColumnNames != nil {
-			name += fmt.Sprintf(" %.40q", s.data.ColumnNames[j])
-		}
-		names = append(names, name)
-	}
-	switch list := strings.Join(names, ", "); {
-	case len(columns) == 1:
-		return "column " + list
-	case len(columns) > most:
-		return fmt.Sprintf("columns %s and %d more", list, len(columns)-most)
-	default:
-		return "columns " + list
-	}
 }

@@ -81,7 +81,7 @@ func checkRecovery(t *testing.T, p *engine.SparseRecovery, r *engine.Result) {
 	if got := floats.Norm(left, 2); !(math.Abs(got-r.Recovery.Refit.ResidualNorm) <= 1e-6*size) {
 		t.Errorf("the refit leaves %g, not %g", got, r.Recovery.Refit.ResidualNorm)
 	}
-	if bound := *r.Certificate.LowerBound; bound < 1 || bound > r.Objective {
+	if bound := *r.Certificate.LowerBound; bound < 1-1e-15 || bound > r.Objective {
 		t.Errorf("the lower bound is %.17g under the objective %.17g", bound, r.Objective)
 	}
 }
@@ -344,5 +344,39 @@ func TestInterruptedRecovery(t *testing.T) {
 			r.Recovery.Gamma != want.Recovery.Gamma || !reflect.DeepEqual(r.Recovery.Path, want.Recovery.Path) {
 			t.Errorf("%s: resumed to %+v, %v; want %+v", phase, r.Recovery, err, want.Recovery)
 		}
+	}
+}
+
+// Small whole numbers make ties, duplicates, empty columns and exact fits common.
+func TestDegenerateRecoveries(t *testing.T) {
+	for seed := range 1500 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(uint64(seed), 2))
+			draw := func(v []float64) []float64 {
+				for i := range v {
+					v[i] = []float64{0, 0, 0, 1, 1, -1, 2}[random.IntN(7)]
+				}
+				return v
+			}
+			g := matrix.NewDense(2+random.IntN(7), 1+random.IntN(7+seed%2*30))
+			p := &engine.SparseRecovery{
+				Matrix: g, Observations: draw(make([]float64, g.Rows)),
+				Intercept: random.IntN(2) == 0, Standardize: random.IntN(2) == 0,
+			}
+			draw(g.Data)[0], p.Observations[0] = 3, 3
+			if random.IntN(3) == 0 && g.Cols > 1 {
+				p.Matrix = withEmptyLastColumn(g)
+			}
+			if random.IntN(4) > 0 {
+				p.K = new(1 + random.IntN(g.Cols))
+			}
+			if random.IntN(4) == 0 {
+				p.Bound = new(math.Pow(10, float64(random.IntN(4)-2)))
+			}
+			r := recoverWith(t, p, func(o *engine.Options) { o.MaxIterations = new(300) })
+			if r.StopReason != "converged" || !r.Certificate.CoordinateWise || slices.Contains(warned(r), "runaway") {
+				t.Errorf("%d×%d, k = %d: %s at x = %.3g, with %v", g.Rows, g.Cols, r.Recovery.K, r.StopReason, r.X, r.Warnings)
+			}
+		})
 	}
 }

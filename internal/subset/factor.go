@@ -157,7 +157,7 @@ func (c conjugateGradients) solveNormal(b []float64) []float64 {
 	x, direction, image := make([]float64, len(b)), slices.Clone(b), make([]float64, c.w.rows)
 	size := squares(b)
 	target := max(1e-20*size, epsilon*epsilon)
-	for step := 0; size > target && step < 2*len(b) && !c.w.cancelled() && (step < 20 || c.w.affords(0)); step++ {
+	for step := 0; size > target && step < maxDirect && !c.w.cancelled() && (step < 20 || c.w.affords(0)); step++ {
 		clear(image)
 		curvature := squares(c.w.combine(image, 1, c.columns, direction))
 		if curvature <= 1e-14*squares(direction) {

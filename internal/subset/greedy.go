@@ -104,10 +104,25 @@ func (w *worker) extend(f fit, k int, score rule) fit {
 		stages = min(4, k-len(f.columns))
 		p = min(w.poolSize(k, left/4), 4*k+256)
 	}
-	for ; p > 0 && stages > 0 && !w.exact(f) && !w.cancelled(); stages-- {
+	if p == 0 {
+		return w.extendInBatches(f, k)
+	}
+	for ; stages > 0 && !w.exact(f) && !w.cancelled(); stages-- {
 		t := w.tableAround(f, p)
 		t.grow(len(f.columns)+(k-len(f.columns)+stages-1)/stages, score)
 		f = w.solve(t.columns())
+	}
+	return f
+}
+
+// extendInBatches is extend for a k too large for any table. It adds the most
+// promising columns in a few batches, or all the rest if the allowance runs out.
+func (w *worker) extendInBatches(f fit, k int) fit {
+	for batches := 6; batches > 0 && !w.exact(f) && !w.cancelled(); batches-- {
+		if !w.affords(w.passCost()) {
+			batches = 1
+		}
+		f = w.solve(w.promising(f, w.correlations(f), (k-len(f.columns)+batches-1)/batches))
 	}
 	return f
 }

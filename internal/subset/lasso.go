@@ -23,7 +23,8 @@ func (w *worker) lassoPath(k int) fit {
 		}
 		// The strongest column outside enters at a λ equal to its correlation.
 		lambda = min(lambda, math.Abs(c[set[len(f.columns)]])/2)
-		x := append(f.x, make([]float64, len(set)-len(f.x))...)
+		x := make([]float64, len(set))
+		copy(x, f.x)
 		w.shrink(set, x, lambda)
 		used := fit{x: x}.heaviest(len(x))
 		f = fit{columns: gather(set, used), x: gather(x, used)}

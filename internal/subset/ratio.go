@@ -43,7 +43,8 @@ func (d *Design) stretch(weights []float64, columns []int) (of func(j int) float
 func (d *Design) Settle(ctx context.Context, team *parallel.Team, s Solution, weights []float64) (x []float64, gamma float64) {
 	w := &worker{Design: d, ctx: ctx, team: team, allowance: Standard.budget(d, len(s.Support))}
 	stretch, unit := d.stretch(weights, s.Support)
-	f := fit{columns: s.Support, x: d.toUnit(s.Support, s.Coefficients), rss: math.Pow(s.ResidualNorm/d.Y.Norm, 2)}
+	left := s.ResidualNorm / d.Y.Norm
+	f := fit{columns: s.Support, x: d.toUnit(s.Support, s.Coefficients), rss: left * left}
 	if !s.Exact {
 		f = w.inflate(f, stretch)
 	}

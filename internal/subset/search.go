@@ -62,8 +62,8 @@ func (d *Design) Search(ctx context.Context, team *parallel.Team, o Options) (So
 	budget := o.Effort.budget(d, o.K)
 	s.keepGram(budget / 8)
 	if o.K == 0 {
-		f, path := s.chooseSize(budget)
-		return s.solution(f), path
+		f, k, path := s.chooseSize(budget)
+		return s.solution(s.finish(f, k, budget)), path
 	}
 	k, f := min(o.K, len(d.usable)), s.bestColumn()
 	// Any m independent columns fit exactly, so look for a sparser fit first.
@@ -73,7 +73,7 @@ func (d *Design) Search(ctx context.Context, team *parallel.Team, o Options) (So
 	if !s.exact(f) {
 		f = s.search(k, f, budget)
 	}
-	return s.solution(f), nil
+	return s.solution(s.finish(f, k, budget)), nil
 }
 
 // searcher runs starts side by side, each on a worker of its own. Its own
@@ -121,7 +121,7 @@ func (s *searcher) search(k int, known fit, budget float64) fit {
 	if (k == 1 || s.gram != nil) && s.enumerationCost(k) < budget/16 {
 		s.round(c, start{"exhaustive", true, func(w *worker) fit { return w.enumerate(k) }})
 		if s.spent-c.from < budget/2 { // its allowance, so it was not cut short
-			return s.complete(c.best, k)
+			return c.best
 		}
 	}
 	polished := func(stage string, run func(w *worker) fit) start {
@@ -155,7 +155,7 @@ func (s *searcher) search(k int, known fit, budget float64) fit {
 		}
 		s.round(c, restarts...)
 	}
-	return s.complete(c.best, k)
+	return c.best
 }
 
 // decided reports whether more starts would be wasted. A few may well share a
@@ -224,24 +224,4 @@ func (s *searcher) judge(c *contest, by start, f fit) {
 	if s.starts++; s.Report != nil {
 		s.Report(Progress{by.stage, s.starts, c.k, math.Sqrt(c.best.rss) * s.Y.Norm})
 	}
-}
-
-// complete brings f up to k columns where the starts stopped short: at columns
-// that do not help, or that are too nearly dependent for a table to resolve.
-func (w *worker) complete(f fit, k int) fit {
-	for len(f.columns) < k && !w.exact(f) && !w.cancelled() {
-		c := w.correlations(f)
-		for _, j := range w.usable {
-			c[j] = math.Abs(c[j]) + epsilon*epsilon
-		}
-		next := w.solve(w.promising(f, c, k-len(f.columns)+64))
-		if len(next.columns) > k {
-			next = w.solve(slices.Clip(next.columns[:k]))
-		}
-		if len(next.columns) <= len(f.columns) || f.beats(next) {
-			break
-		}
-		f = w.trim(next)
-	}
-	return f
 }

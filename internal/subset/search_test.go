@@ -165,6 +165,16 @@ func TestMoreColumnsThanAreFactorised(t *testing.T) {
 	}
 }
 
+func TestDependenceAmongMoreColumnsThanAreFactorised(t *testing.T) {
+	random := seeded(4)
+	columns := append(positions(maxDirect+100), 3, 14, 15, 92, 653)
+	g := matrix.Select(randomSparse(random, 5000, maxDirect+100, 10), columns)
+	y, _ := plant(random, g, 50, signs(random), 1)
+	if s := search(t, g, y, true, noBound, len(columns)); !slices.Equal(s.Support, positions(maxDirect+100)) {
+		t.Errorf("found %d columns, of which %d are independent", len(s.Support), maxDirect+100)
+	}
+}
+
 func TestThreadsDoNotChangeTheAnswer(t *testing.T) {
 	random := seeded(5)
 	g := gaussian(random, 40, 400, 0.5)

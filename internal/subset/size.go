@@ -33,49 +33,66 @@ func (p *path) offer(f fit) {
 	(*p)[len(f.columns)] = better((*p)[len(f.columns)], f)
 }
 
-// chooseSize returns the fit with the least criterion. It first scouts at sizes
-// that double, each of which gives a fit at every smaller size by elimination.
-// Then it searches in earnest at the best size and its neighbours.
-func (s *searcher) chooseSize(budget float64) (fit, []Size) {
-	most := max(1, min(len(s.usable), s.freedom()-1, maxDirect))
+// chooseSize returns the fit with the least criterion, and its size. It first
+// scouts at sizes that double, each of which gives a fit at every smaller size by
+// elimination. Then it searches in earnest at the best size and its rivals.
+func (s *searcher) chooseSize(budget float64) (fit, int, []Size) {
+	most, half := max(1, min(len(s.usable), s.freedom()-1, maxDirect)), s.freedom()/2
 	scouted, p := s.bestColumn(), path{noFit, noFit}
 	p.offer(scouted)
 	for k := 4; !s.exact(scouted) && !s.cancelled(); k *= 2 {
 		// Beyond half the rows nothing is recovered unless the matrix is tall.
-		half := s.freedom() / 2
 		if k > half && k/2 < half {
 			k = half
 		}
 		k = min(k, most)
 		scouted = s.scout(k, scouted, budget/2, k == half)
 		s.eliminate(&p, scouted)
-		if k == most || s.winner(p) <= k/2 && (k >= half || s.spent > budget/2) {
+		if k == most || s.winner(p) <= k/2 && (k >= half || s.spent > budget/4 && s.fitsNoise(p)) {
 			break
 		}
 	}
-	searched := map[int]bool{0: true, most + 1: true}
-	for limit := s.spent + budget; !s.cancelled(); {
-		winner, k, share := s.winner(p), 0, budget/8
-		switch {
-		case s.exact(p[winner]):
-		case !searched[winner]:
-			k, share = winner, budget/2
-		case !searched[winner+1]:
-			k = winner + 1
-		case !searched[winner-1]:
-			k = winner - 1
-		}
-		if k == 0 || s.spent > limit {
+	searched := map[int]bool{}
+	for limit := s.spent + budget; s.spent < limit && !s.cancelled(); {
+		winner := s.winner(p)
+		k, share := s.rival(p, searched), budget/8
+		if k == 0 || s.exact(p[winner]) {
 			break
 		}
-		known := p[min(k, len(p)-1)]
-		if k > winner && p[winner].beats(known) {
-			known = p[winner]
+		if k == winner {
+			share = budget / 2
+		}
+		known := p[k]
+		if k > winner {
+			known = better(known, p[winner])
 		}
 		searched[k] = true
 		s.eliminate(&p, s.search(k, known, share))
 	}
-	return s.conclude(p)
+	winner := s.winner(p)
+	return p[winner], winner, s.sizes(p[:min(len(p), 2*winner+10)])
+}
+
+// fitsNoise reports whether the later half of the path gains no more than it
+// would from noise, where the k-th best of n columns gains about 2·ln(n/k).
+func (d *Design) fitsNoise(p path) bool {
+	k := len(p) - 1
+	gain := float64(d.freedom()-k) * math.Log(p[k/2].rss/p[k].rss) / float64(k-k/2)
+	return gain < 2+2*math.Log(2*float64(len(d.usable))/float64(k))
+}
+
+// rival returns the best size not yet searched that a better fit might make the
+// winner: one next to it, or within a column's penalty of it. It is 0 if there is none.
+func (d *Design) rival(p path, searched map[int]bool) (rival int) {
+	winner, least := d.winner(p), math.Inf(1)
+	reach := d.criterion(winner, p[winner].rss) + d.criterion(1, 1)
+	for k := 1; k < len(p); k++ {
+		score := d.criterion(k, p[k].rss)
+		if !searched[k] && score < least && (score < reach || k == winner-1 || k == winner+1) {
+			rival, least = k, score
+		}
+	}
+	return rival
 }
 
 // scout returns a quick fit with k columns, given a smaller one. If deep, it also
@@ -123,16 +140,14 @@ func (d *Design) winner(p path) int {
 	return winner
 }
 
-// conclude returns the winning fit, and the path to some way beyond it.
-func (s *searcher) conclude(p path) (fit, []Size) {
-	winner := s.winner(p)
-	var sizes []Size
+// sizes lists the sizes on the path that fit better than every smaller one.
+func (d *Design) sizes(p path) (sizes []Size) {
 	least := math.Inf(1)
-	for k := 1; k < min(len(p), 2*winner+10); k++ {
+	for k := 1; k < len(p); k++ {
 		if p[k].rss < least {
 			least = p[k].rss
-			sizes = append(sizes, Size{k, math.Sqrt(least) * s.Y.Norm, s.criterion(k, least)})
+			sizes = append(sizes, Size{k, math.Sqrt(least) * d.Y.Norm, d.criterion(k, least)})
 		}
 	}
-	return s.complete(p[winner], winner), sizes
+	return sizes
 }
