@@ -75,6 +75,9 @@ func (p *Point) Objective() float64 {
 	if !(p.g > 0) || math.IsNaN(p.lambda) || math.IsInf(p.g, 0) {
 		return math.Inf(1)
 	}
+	if p.Floor > 0 && p.lambda < p.Floor {
+		return p.Floor // only rounding can go below it
+	}
 	return p.lambda
 }
 
