@@ -43,7 +43,7 @@ func All() []Example {
 		{"ica", "Independent components",
 			"Three microphones hear a pulse, a burst and noise, all mixed. ICA pulls them apart.", ica},
 		{"l1-pca", "Robust PCA",
-			"Three outliers turn ordinary PCA away from a cloud of 120 points. ℓ1-PCA stays with the cloud.", l1PCA},
+			"Three outliers turn ordinary PCA away from a cloud of 120 points. ℓ1-PCA stays close to it.", l1PCA},
 		{"total-least-squares", "Total least squares",
 			"Fit a smooth signal when the matrix is as noisy as the observations, with a penalty on roughness.", totalLeastSquares},
 		{"power-allocation", "Power allocation",

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -23,8 +22,8 @@ type tab struct {
 }
 
 // openTab starts a browser. The test fails if the page logs an error or a
-// warning, other than that a request got one of the expected statuses.
-func openTab(t *testing.T, url string, expected ...int) tab {
+// warning, unless it holds one of the expected texts.
+func openTab(t *testing.T, url string, expected ...string) tab {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Need(t, "CHROMIUM")), chromedp.DisableGPU, chromedp.WindowSize(1280, 1400),
@@ -38,7 +37,7 @@ func openTab(t *testing.T, url string, expected ...int) tab {
 	messages := chromedp.Console(ctx)
 	listening.Go(func() {
 		for message, err := range messages {
-			foreseen := slices.ContainsFunc(expected, func(status int) bool { return strings.Contains(message.Text, "status of "+strconv.Itoa(status)) })
+			foreseen := slices.ContainsFunc(expected, func(text string) bool { return strings.Contains(message.Text, text) })
 			if err == nil && !foreseen && (message.IsException() || message.Type == "error" || message.Type == "warning") {
 				t.Errorf("the page logged: %s", message)
 			}

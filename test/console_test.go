@@ -39,13 +39,31 @@ func TestConsoleRunsEveryExampleOnAPhone(t *testing.T) {
 }
 
 func TestConsoleDrawsALiveCurveAndCancels(t *testing.T) {
-	s := servertest.Start(t)
-	page := openTab(t, s.URL+"/#/jobs/"+s.Submit(servertest.Endless(400, 600)).ID)
+	page := openTab(t, servertest.Start(t).URL)
+	page.click("[data-example=compressed-sensing] a")
+	page.click("summary")
+	page.enter(`[name="/solver/init"]`, "random")
+	page.enter(`[name="/solver/tolerance"]`, "0")
+	page.enter(`[name="/solver/time_limit_seconds"]`, "600"+kb.Enter)
 	page.sees("main", "Running")
 	page.until(pointsDrawn + " > 0")
 	page.until("%s > %s", pointsDrawn, page.eval(pointsDrawn))
 	page.click("#cancel")
-	page.sees("main", "Cancelled", "best point found until then", "Component 1")
+	page.sees("main", "Cancelled", "best point found until then", "Coefficients")
+}
+
+func TestConsoleFollowsAJobThroughARestart(t *testing.T) {
+	s := servertest.Start(t)
+	page := openTab(t, s.URL+"/#/jobs/"+s.Submit(servertest.Endless(400, 600)).ID, "Failed to load resource")
+	page.until(pointsDrawn + " > 0")
+	if err := s.Stop(); err != nil {
+		t.Fatal(err)
+	}
+	page.sees("main", "Connection lost")
+	before := page.eval(pointsDrawn)
+	s.Restart()
+	page.until("%s > %s", pointsDrawn, before)
+	page.sees("main", "Solving")
 }
 
 func TestConsoleSolvesAnUploadAndKeepsNamesAsText(t *testing.T) {
@@ -99,7 +117,7 @@ func TestConsoleRacesSolversFromOneStart(t *testing.T) {
 }
 
 func TestConsoleAsksForAKey(t *testing.T) {
-	page := openTab(t, startWithExampleKey(t).URL+"/#/jobs", http.StatusUnauthorized)
+	page := openTab(t, startWithExampleKey(t).URL+"/#/jobs", "status of 401")
 	page.enter("dialog input", "wrong"+kb.Enter)
 	page.sees("dialog", "does not know that key")
 	page.enter("dialog input", exampleKey+kb.Enter)
@@ -113,7 +131,7 @@ func TestConsoleAsksForAKey(t *testing.T) {
 }
 
 func TestConsoleExplainsBadInput(t *testing.T) {
-	page := openTab(t, servertest.Start(t).URL, http.StatusUnprocessableEntity, http.StatusNotFound)
+	page := openTab(t, servertest.Start(t).URL, "status of 422", "status of 404")
 	page.upload(scratchFile(t, "gap.csv", "a,b\n1,2\n3,\n5,6\n"))
 	page.sees("[role=alert]", "empty")
 	page.click("#hints")

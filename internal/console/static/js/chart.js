@@ -9,6 +9,7 @@ import { card, segmented } from "./widgets.js";
 /** @typedef {{label: string, points: Point[]}} Curve */
 
 const colours = 8;
+const roundingError = 1e-13;
 
 /** @param {number} i */
 const colourName = (i) => `--series-${i % colours}`;
@@ -82,7 +83,7 @@ export class Chart {
     const least = (/** @type {number[]} */ list) => list.reduce((a, b) => Math.min(a, b), Infinity);
     const best = this.#excess ? least(values.flat()) : 0;
     const smallest = least(values.flat().map((value) => value - best).filter((value) => value > 0));
-    const floor = Number.isFinite(smallest) ? smallest / 100 : 1e-16;
+    const floor = Math.max(Number.isFinite(smallest) ? smallest / 100 : 1e-16, roundingError * best);
     const places = this.#curves.flatMap((curve) => curve.points.map((point) => this.#place(point)));
     const unit = 10 ** Math.floor(Math.log10(least(places.filter((x) => x > 0))));
     this.#knee = places.some((x) => x > 200 * unit) ? unit : 0;
@@ -134,6 +135,7 @@ export class Chart {
     return {
       ...this.#size(),
       padding: [12, 28, 0, 0],
+      pxAlign: false,
       legend: { show: false },
       cursor: { y: false, drag: { x: false } },
       hooks: { setCursor: [(plot) => this.#describe(plot.cursor.idx)] },
@@ -146,7 +148,7 @@ export class Chart {
           ...axis,
           size: 32,
           grid: { show: false },
-          splits: (plot, _, __, end) => this.#marks(end, plot.width / 90),
+          splits: (plot, _, __, end) => this.#marks(end, plot.width / 70),
           values: (_, splits) => splits.map((split) => this.#label(split)),
         },
         {

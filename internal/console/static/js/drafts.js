@@ -85,6 +85,6 @@ export async function race(draft, solvers) {
     }
   }
   if (ids.length === 0) throw refusals[0].error;
-  for (const { name, error } of refusals) toast(note("warn", `${name} is not in the race`, error.message));
+  for (const { name, error } of refusals) toast(note("warn", `${name} is not in the race`, error.problem.errors?.[0].detail ?? error.message));
   location.hash = `#/race/${ids.join(",")}`;
 }

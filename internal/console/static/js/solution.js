@@ -70,7 +70,7 @@ function componentFigures(components, names, request) {
     return h("div", { class: scores ? "component scored" : "component" },
       h("div", {}, h("h3", {}, `Component ${i + 1}`), h("small", {}, facts)),
       scores && trace(scores, `The rows along component ${i + 1}`),
-      stems(vector, names, 96),
+      stems(vector, names, components.length === 1 && !scores ? 200 : 96),
     );
   });
   const lead = rows ? "Your rows along each component, and its weights on the columns." : "Each component's weights on the columns, best first.";

@@ -34,8 +34,9 @@
  * @property {{coordinate_wise: boolean, global: boolean, best_coordinate_gain?: number, lower_bound?: number, gap?: number}} certificate
  * @property {Warning[]} warnings
  * @property {string[]} [column_names]
+ * @property {number} [k]
+ * @property {number} [gamma]
  * @property {number[]} [support]
- * @property {string[]} [support_names]
  * @property {{coefficients: number[], intercept: number, residual_norm: number}} [refit]
  * @property {{k: number}[]} [path]
  * @property {Component[]} [components]

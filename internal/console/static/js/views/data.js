@@ -72,7 +72,7 @@ export function dataCard({ request }, { dataset, hints }, redraw, signal) {
     redraw();
   };
   const arrays = dataset.arrays.map((other) => ({ label: `${other.name} (${other.shape.map(count).join(" × ")})`, value: other.name }));
-  const goals = [{ label: "Select the columns that predict a target", value: "sparse_recovery" }, { label: "Find components (ICA, PCA)", value: "lp_eigen" }];
+  const goals = [{ label: "Select the best predictors", value: "sparse_recovery" }, { label: "Find components (ICA, PCA)", value: "lp_eigen" }];
   const facts = `Read as ${dataset.format}: ${plural(rows, "row")} × ${plural(columns, "column")}, ${percent(array.nnz / (rows * columns))} non-zero`;
   const file = files.get(dataset.id);
   const reread = async () => {

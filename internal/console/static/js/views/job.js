@@ -4,7 +4,7 @@ import { call, cancel, download, isLive, jobPath } from "../api.js";
 import { Chart } from "../chart.js";
 import { curlCard } from "../curl.js";
 import { fill, h, icon } from "../dom.js";
-import { race, recall, rivals } from "../drafts.js";
+import { race, recall, remember, rivals } from "../drafts.js";
 import { figures, follow } from "../follow.js";
 import { ago, count, duration, modelName, number, percent } from "../format.js";
 import { solutionCard } from "../solution.js";
@@ -106,12 +106,23 @@ function actions(job, draft) {
     await call(jobPath(job.id), { method: "DELETE" });
     location.hash = "#/jobs";
   };
+  if (draft) remember(`copy-${job.id}`, draft); // The form changes its draft, and this job's must stay as it was sent.
   const solvers = draft ? rivals(draft.request) : [];
   return [
+    draft && solvers.length > 0 && button("Race solvers", "race", () => race(asSolved(draft, job), solvers), { class: "primary", id: "race" }),
+    draft && h("a", { class: "button", href: `#/compose/copy-${job.id}` }, icon("sliders"), "Adjust"),
     button("", "trash", remove, { class: "quiet square", "aria-label": "Delete the job", title: "Delete" }),
-    draft && h("a", { class: "button", href: `#/compose/${job.id}` }, icon("sliders"), "Adjust"),
-    draft && solvers.length > 0 && button("Race solvers", "race", () => race(draft, solvers), { class: "primary", id: "race" }),
   ];
+}
+
+/**
+ * Pins the k and γ that a job chose from the data, so that a race minimises the same ratio.
+ * @param {Draft} draft
+ * @param {Job} job
+ */
+function asSolved(draft, { result }) {
+  if (!result?.k) return draft;
+  return { ...draft, request: { ...draft.request, problem: { ...draft.request.problem, k: result.k, gamma: result.gamma } } };
 }
 
 /**
