@@ -175,14 +175,14 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y4
 	VMOVUPD     (CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y0
 	VMOVUPD     32(AX)(DX*8), Y4
 	VMOVUPD     32(CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y1
-	PREFETCHT0  3136(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
 	VMOVUPD     64(AX)(DX*8), Y4
 	VMOVUPD     64(CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y2
@@ -199,7 +199,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y4
 	VMOVUPD     (CX)(DX*8), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -247,7 +247,7 @@ TEXT ·momentsAVX2(SB), NOSPLIT, $0-72
 	JL     entries_by2_done
 
 entries_by2:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y6
 	VMOVUPD     (CX)(DX*8), Y7
 	VMULPD      Y6, Y7, Y8
@@ -274,7 +274,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y6
 	VMOVUPD     (CX)(DX*8), Y7
 	VMULPD      Y6, Y7, Y8
@@ -342,7 +342,7 @@ TEXT ·axpyDotAVX2(SB), NOSPLIT, $0-88
 	JL           entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y5
 	VMOVUPD     (CX)(BX*8), Y6
 	VMOVUPD     (AX)(BX*8), Y7
@@ -355,7 +355,7 @@ entries_by4:
 	VFMADD231PD Y7, Y0, Y6
 	VMOVUPD     Y6, 32(CX)(BX*8)
 	VFMADD231PD Y5, Y6, Y2
-	PREFETCHT0  3136(DX)(BX*8)
+	PREFETCHT1  4160(DX)(BX*8)
 	VMOVUPD     64(DX)(BX*8), Y5
 	VMOVUPD     64(CX)(BX*8), Y6
 	VMOVUPD     64(AX)(BX*8), Y7
@@ -378,7 +378,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y5
 	VMOVUPD     (CX)(BX*8), Y6
 	VMOVUPD     (AX)(BX*8), Y7
@@ -434,7 +434,7 @@ TEXT ·axpyMomentsAVX2(SB), NOSPLIT, $0-104
 	JL           entries_by2_done
 
 entries_by2:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y7
 	VMOVUPD     (CX)(BX*8), Y8
 	VMOVUPD     (AX)(BX*8), Y9
@@ -467,7 +467,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y7
 	VMOVUPD     (CX)(BX*8), Y8
 	VMOVUPD     (AX)(BX*8), Y9
@@ -1179,8 +1179,8 @@ TEXT ·sparseDot8AVX2(SB), NOSPLIT, $0-136
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0   3072(CX)
-	PREFETCHT0   1536(AX)
+	PREFETCHT0   4096(CX)
+	PREFETCHT0   2048(AX)
 	MOVLQSX      (AX), SI
 	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Y8
@@ -1249,8 +1249,8 @@ TEXT ·sparseAxpy8AVX2(SB), NOSPLIT, $0-80
 	JL      entries_by4_done
 
 entries_by4:
-	PREFETCHT0   3072(CX)
-	PREFETCHT0   1536(AX)
+	PREFETCHT0   4096(CX)
+	PREFETCHT0   2048(AX)
 	MOVLQSX      (AX), SI
 	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Y2
@@ -1480,19 +1480,19 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z4
 	VMOVUPD     (CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
-	PREFETCHT0  3136(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
 	VMOVUPD     64(AX)(DX*8), Z4
 	VMOVUPD     64(CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z1
-	PREFETCHT0  3200(AX)(DX*8)
+	PREFETCHT1  4224(AX)(DX*8)
 	VMOVUPD     128(AX)(DX*8), Z4
 	VMOVUPD     128(CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z2
-	PREFETCHT0  3264(AX)(DX*8)
+	PREFETCHT1  4288(AX)(DX*8)
 	VMOVUPD     192(AX)(DX*8), Z4
 	VMOVUPD     192(CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z3
@@ -1506,7 +1506,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z4
 	VMOVUPD     (CX)(DX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -1557,7 +1557,7 @@ TEXT ·momentsAVX512(SB), NOSPLIT, $0-72
 	JL     entries_by2_done
 
 entries_by2:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z6
 	VMOVUPD     (CX)(DX*8), Z7
 	VMULPD      Z6, Z7, Z8
@@ -1566,7 +1566,7 @@ entries_by2:
 	VFMADD231PD Z8, Z7, Z0
 	VFMADD231PD Z8, Z8, Z2
 	VFMADD231PD Z8, Z6, Z4
-	PREFETCHT0  3136(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
 	VMOVUPD     64(AX)(DX*8), Z6
 	VMOVUPD     64(CX)(DX*8), Z7
 	VMULPD      Z6, Z7, Z8
@@ -1585,7 +1585,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(AX)(DX*8)
+	PREFETCHT1  4096(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z6
 	VMOVUPD     (CX)(DX*8), Z7
 	VMULPD      Z6, Z7, Z8
@@ -1660,28 +1660,28 @@ TEXT ·axpyDotAVX512(SB), NOSPLIT, $0-88
 	JL           entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z5
 	VMOVUPD     (CX)(BX*8), Z6
 	VMOVUPD     (AX)(BX*8), Z7
 	VFMADD231PD Z7, Z0, Z6
 	VMOVUPD     Z6, (CX)(BX*8)
 	VFMADD231PD Z5, Z6, Z1
-	PREFETCHT0  3136(DX)(BX*8)
+	PREFETCHT1  4160(DX)(BX*8)
 	VMOVUPD     64(DX)(BX*8), Z5
 	VMOVUPD     64(CX)(BX*8), Z6
 	VMOVUPD     64(AX)(BX*8), Z7
 	VFMADD231PD Z7, Z0, Z6
 	VMOVUPD     Z6, 64(CX)(BX*8)
 	VFMADD231PD Z5, Z6, Z2
-	PREFETCHT0  3200(DX)(BX*8)
+	PREFETCHT1  4224(DX)(BX*8)
 	VMOVUPD     128(DX)(BX*8), Z5
 	VMOVUPD     128(CX)(BX*8), Z6
 	VMOVUPD     128(AX)(BX*8), Z7
 	VFMADD231PD Z7, Z0, Z6
 	VMOVUPD     Z6, 128(CX)(BX*8)
 	VFMADD231PD Z5, Z6, Z3
-	PREFETCHT0  3264(DX)(BX*8)
+	PREFETCHT1  4288(DX)(BX*8)
 	VMOVUPD     192(DX)(BX*8), Z5
 	VMOVUPD     192(CX)(BX*8), Z6
 	VMOVUPD     192(AX)(BX*8), Z7
@@ -1698,7 +1698,7 @@ entries_by4_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z5
 	VMOVUPD     (CX)(BX*8), Z6
 	VMOVUPD     (AX)(BX*8), Z7
@@ -1757,7 +1757,7 @@ TEXT ·axpyMomentsAVX512(SB), NOSPLIT, $0-104
 	JL           entries_by2_done
 
 entries_by2:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z7
 	VMOVUPD     (CX)(BX*8), Z8
 	VMOVUPD     (AX)(BX*8), Z9
@@ -1769,7 +1769,7 @@ entries_by2:
 	VFMADD231PD Z9, Z8, Z1
 	VFMADD231PD Z9, Z9, Z3
 	VFMADD231PD Z9, Z7, Z5
-	PREFETCHT0  3136(DX)(BX*8)
+	PREFETCHT1  4160(DX)(BX*8)
 	VMOVUPD     64(DX)(BX*8), Z7
 	VMOVUPD     64(CX)(BX*8), Z8
 	VMOVUPD     64(AX)(BX*8), Z9
@@ -1791,7 +1791,7 @@ entries_by2_done:
 	JL   entries_by1_done
 
 entries_by1:
-	PREFETCHT0  3072(DX)(BX*8)
+	PREFETCHT1  4096(DX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z7
 	VMOVUPD     (CX)(BX*8), Z8
 	VMOVUPD     (AX)(BX*8), Z9
@@ -2296,8 +2296,8 @@ TEXT ·sparseDot8AVX512(SB), NOSPLIT, $0-136
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0   3072(CX)
-	PREFETCHT0   1536(AX)
+	PREFETCHT0   4096(CX)
+	PREFETCHT0   2048(AX)
 	MOVLQSX      (AX), SI
 	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Z4
@@ -2356,8 +2356,8 @@ TEXT ·sparseAxpy8AVX512(SB), NOSPLIT, $0-80
 	JL      entries_by4_done
 
 entries_by4:
-	PREFETCHT0   3072(CX)
-	PREFETCHT0   1536(AX)
+	PREFETCHT0   4096(CX)
+	PREFETCHT0   2048(AX)
 	MOVLQSX      (AX), SI
 	SHLQ         $0x03, SI
 	VBROADCASTSD (CX), Z1
@@ -2424,8 +2424,8 @@ TEXT ·sparseDotFMA(SB), NOSPLIT, $0-80
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(CX)
-	PREFETCHT0  1536(AX)
+	PREFETCHT0  4096(CX)
+	PREFETCHT0  2048(AX)
 	MOVLQSX     (AX), SI
 	VMOVSD      (DX)(SI*8), X4
 	VFMADD231SD (CX), X4, X0
@@ -2477,8 +2477,8 @@ TEXT ·sparseAxpyFMA(SB), NOSPLIT, $0-80
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(CX)
-	PREFETCHT0  1536(AX)
+	PREFETCHT0  4096(CX)
+	PREFETCHT0  2048(AX)
 	MOVLQSX     (AX), SI
 	VMOVSD      (DX)(SI*8), X1
 	VFMADD231SD (CX), X0, X1
@@ -2536,8 +2536,8 @@ TEXT ·sparseMomentsFMA(SB), NOSPLIT, $0-96
 	JL     entries_by4_done
 
 entries_by4:
-	PREFETCHT0  3072(CX)
-	PREFETCHT0  1536(AX)
+	PREFETCHT0  4096(CX)
+	PREFETCHT0  2048(AX)
 	MOVLQSX     (AX), SI
 	VMOVSD      (CX), X6
 	VMOVSD      (DX)(SI*8), X7

@@ -8,7 +8,9 @@ type Dense struct {
 
 // NewDense returns a matrix of zeros, for its builder to fill.
 func NewDense(rows, cols int) *Dense {
-	return &Dense{rows, cols, make([]float64, rows*cols)}
+	data := make([]float64, rows*cols)
+	adviseHugePages(data)
+	return &Dense{rows, cols, data}
 }
 
 // FromRows copies rows of equal length into a Dense.

@@ -13,8 +13,8 @@ type ranking struct {
 	// the greatest at its root.
 	top, rest heap
 	sum       float64 // of top
-	// cutoff is margin times the (k+1)-th magnitude at the last rebuild. If that
-	// magnitude falls below it, the heaps are rebuilt with a wider margin.
+	// cutoff is margin times the (k+1)-th magnitude at the last rebuild or recount.
+	// If that magnitude falls below it, the heaps are rebuilt with a wider margin.
 	cutoff, margin float64
 }
 
@@ -61,9 +61,9 @@ func (r *ranking) runnerUp() float64 {
 	return r.rest.entries[0].key
 }
 
-// recount restarts the running sum.
+// recount restarts the running sum, and lets the cutoff follow an x that has grown.
 func (r *ranking) recount() float64 {
-	r.sum = 0
+	r.sum, r.cutoff = 0, max(r.cutoff, r.margin*r.runnerUp())
 	for _, e := range r.top.entries {
 		r.sum -= e.key
 	}

@@ -147,13 +147,13 @@ func (p position) read(slice reg.Register) vector {
 }
 
 // ahead is how many bytes before their use data are prefetched.
-const ahead = 3072
+const ahead = 4096
 
 // stream is read for a slice that comes from main memory. It asks for the line
 // that lies some way ahead, which at a column's end is the start of the next.
 func (p position) stream(slice reg.Register) vector {
 	if p.mask == nil && p.lanes*p.nth%8 == 0 {
-		PREFETCHT0(p.in(slice).Offset(ahead))
+		PREFETCHT1(p.in(slice).Offset(ahead))
 	}
 	return p.read(slice)
 }
