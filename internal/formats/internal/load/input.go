@@ -57,12 +57,16 @@ func (l *Load) Stream(r io.Reader, size int64) *Input {
 		}
 		return n, sticky
 	})
-	return &Input{Reader: bufio.NewReaderSize(watched, HeadSize), Size: size}
+	buffer := HeadSize
+	if 0 <= size && size < HeadSize {
+		buffer = int(size) + 1
+	}
+	return &Input{Reader: bufio.NewReaderSize(watched, buffer), Size: size}
 }
 
 // Head returns the next bytes without consuming them. They are valid until the next read.
 func (in *Input) Head() ([]byte, error) {
-	head, err := in.Peek(HeadSize)
+	head, err := in.Peek(in.Reader.Size())
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}

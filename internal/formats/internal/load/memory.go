@@ -74,10 +74,13 @@ func (l *Load) Take(count, size int64) error {
 
 // Make is make([]T, n) within the limits.
 func Make[T any](l *Load, n int64) ([]T, error) {
-	if err := l.Take(n, int64(unsafe.Sizeof(*new(T)))); err != nil {
+	size := int64(unsafe.Sizeof(*new(T)))
+	if err := l.Take(n, size); err != nil {
 		return nil, err
 	}
-	return make([]T, n), nil
+	s := make([]T, n)
+	preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), n*size))
+	return s, nil
 }
 
 // Free takes a slice from Make or Grow out of the account.

@@ -14,7 +14,7 @@ import (
 // The rows that are studied to find the layout: so many, or fewer if they are wide.
 const (
 	studiedRows  = 200
-	studiedCells = 1 << 18
+	studiedCells = 1 << 14
 )
 
 // Builder collects one table. It holds the numbers twice while it finishes.
@@ -84,14 +84,14 @@ func (b *Builder) Add(r Row) error {
 }
 
 func (b *Builder) hold(rows *[]Row, r Row) error {
-	size := int64(len(r.Cells)) * int64(unsafe.Sizeof(Cell{}))
+	textSize := 0
 	for _, c := range r.Cells {
-		size += int64(len(c.Text))
+		textSize += len(c.Text)
 	}
-	if err := b.l.Take(size, 1); err != nil {
+	if err := b.l.Take(int64(textSize+len(r.Cells)*int(unsafe.Sizeof(Cell{}))), 1); err != nil {
 		return err
 	}
-	*rows = append(*rows, r.clone())
+	*rows = append(*rows, r.clone(textSize))
 	return nil
 }
 

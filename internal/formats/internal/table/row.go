@@ -15,10 +15,13 @@ type Row struct {
 	afterGap bool // an empty row precedes it
 }
 
-func (r Row) clone() Row {
+// clone copies a row whose cells have so many bytes of text.
+func (r Row) clone(textSize int) Row {
+	texts := make([]byte, 0, textSize)
 	r.Cells = slices.Clone(r.Cells)
-	for j := range r.Cells {
-		r.Cells[j].Text = bytes.Clone(r.Cells[j].Text)
+	for j, c := range r.Cells {
+		texts = append(texts, c.Text...)
+		r.Cells[j].Text = texts[len(texts)-len(c.Text):]
 	}
 	return r
 }

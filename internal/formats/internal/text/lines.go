@@ -25,6 +25,7 @@ type Lines struct {
 	r       io.Reader
 	buffer  []byte // read and not yet returned from position at
 	at      int
+	step    int // the bytes of one read
 	afterCR bool
 	err     error
 }
@@ -49,8 +50,7 @@ func NewLines(l *load.Load, in *load.Input) (*Lines, error) {
 	if charset != nil && charset != unicode.UTF8 {
 		r = charset.NewDecoder().Reader(r)
 	}
-	buffer, err := load.Make[byte](l, 2*load.HeadSize)
-	return &Lines{l: l, r: r, buffer: buffer[:0]}, err
+	return &Lines{l: l, r: r, step: in.Reader.Size()}, nil
 }
 
 // marked returns the encoding that head declares with a byte-order mark of the
@@ -153,12 +153,12 @@ func (s *Lines) fill() {
 		s.err = load.Fail("line %d is longer than the limit of %d MiB", s.Number+1, maxLine>>20)
 		return
 	}
-	grown, err := load.Grow(s.l, s.buffer, load.HeadSize)
+	grown, err := load.Grow(s.l, s.buffer, s.step)
 	if err != nil {
 		s.err = err
 		return
 	}
-	room := grown[len(grown) : len(grown)+load.HeadSize]
+	room := grown[len(grown) : len(grown)+s.step]
 	var n int
 	n, s.err = s.r.Read(room)
 	fresh, kept := room[:n], 0
