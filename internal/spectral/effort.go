@@ -80,8 +80,8 @@ func (s *Space) starts(effort Effort, components int) int {
 	if s.P < 2 {
 		useful *= 4
 	}
-	if s.depth > 0 { // the later components share one budget, and have leads
-		affordable, useful = affordable/(components-1), useful/4
+	if s.depth > 0 { // the later components have leads, and share half a budget
+		affordable, useful = affordable/2/(components-1), useful/4
 	}
 	nearlyFree := affordable / 50
 	return max(min(max(min(affordable, useful), nearlyFree), effort.starts, startWords/s.Dim()), 4*finalists)

@@ -28,7 +28,8 @@ func (s *Space) batch() int {
 
 func (s *Space) operator() *operator {
 	m, n := s.A.Dims()
-	return &operator{s, &matrix.Dense{Rows: n}, &matrix.Dense{Rows: m}}
+	s.scratch = slices.Grow(s.scratch[:0], s.batch()*m)
+	return &operator{s, &matrix.Dense{Rows: n}, &matrix.Dense{Rows: m, Data: s.scratch}}
 }
 
 // resize makes room for a batch of the given width, with any contents.

@@ -19,7 +19,8 @@ import (
 )
 
 // Space is the problem of one component, in the coordinates that its solver
-// works in. Prepare returns the first, and Deflate each next one.
+// works in. Prepare returns the first, and Deflate each next one. The spaces of
+// one problem belong to one goroutine.
 type Space struct {
 	A matrix.Matrix
 	P float64
@@ -53,6 +54,8 @@ type origin struct {
 	gain, QScale float64
 	// lengths holds the norms of the first space's columns.
 	lengths []float64
+	// scratch is the memory of an operator's z, kept from one search to the next.
+	scratch []float64
 
 	// Zero lists the given columns that are zero once centred and are held at 0.
 	// Dependent lists those that whitening left out as combinations of the others.
