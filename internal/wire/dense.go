@@ -27,7 +27,7 @@ func readList(dst []float64, text []byte, at int, null *float64) (n, end int, er
 	for at = skipSpace(text, at+1); text[at] != ']'; n++ {
 		x, length := decimal.ParseJSON(text[at:])
 		if length == 0 {
-			if null == nil || text[at] != 'n' {
+			if null == nil || !bytes.HasPrefix(text[at:], []byte("null")) {
 				return 0, 0, fault.Under(index(n), notNumber(text[at:]))
 			}
 			x, length = *null, len("null")
