@@ -64,7 +64,7 @@ export async function job(id, signal) {
 function curves(points, solver) {
   const components = [...new Set(points.map((point) => point.component))];
   return components.map((component) => ({
-    label: component === undefined ? solver : `Search ${component + 1}`,
+    label: component === undefined ? solver : `Direction ${component + 1}`,
     points: points.filter((point) => point.component === component),
   }));
 }
