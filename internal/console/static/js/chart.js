@@ -163,7 +163,7 @@ export class Chart {
         dash: i < colours ? undefined : [6, 4],
         width: 2,
         spanGaps: true,
-        points: { show: (plot) => plot.data[0].length <= 40, size: 6, fill: colour(colourName(i)) },
+        points: { show: (/** @type {uPlot} */ plot) => plot.data[0].length <= 40, size: 6, fill: colour(colourName(i)) },
       }))],
     };
   }
