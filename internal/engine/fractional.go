@@ -9,6 +9,7 @@ import (
 
 	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/lp"
+	"github.com/fracopt/fracopt/internal/matrix"
 	"github.com/fracopt/fracopt/internal/problems"
 	"github.com/fracopt/fracopt/internal/solvers"
 )
@@ -87,8 +88,8 @@ func (f *fractional) solve() (*Result, error) {
 	lower, known := f.problem.Floor, f.problem.Floor > 0
 	if result.Objective <= end.Point.Noise() {
 		known = true
-	} else if f.problem.Denominator.Shape().Concave {
-		if lower, known, err = f.concaveMinimum(end.Point); err != nil {
+	} else if f.problem.Denominator.Shape().Concave || f.smallAndQuadratic() {
+		if lower, known, err = f.minimum(end.Point); err != nil {
 			return nil, err
 		}
 	}
@@ -98,15 +99,37 @@ func (f *fractional) solve() (*Result, error) {
 	return result, nil
 }
 
-// concaveMinimum returns the minimum under a concave g, where every critical
-// point is global. It does not trust the solver's stop, which a slow method
-// reaches early, but takes Newton steps until only rounding is left.
-func (f *fractional) concaveMinimum(from *problems.Point) (lower float64, known bool, err error) {
+// smallAndQuadratic reports whether g is a squared 2-norm, with a Hessian cheap enough to factor.
+func (f *fractional) smallAndQuadratic() bool {
+	g, n := f.model.Denominator, f.problem.N()
+	return g.Type == "norm" && valueOr(g.P, 2) == 2 && valueOr(g.Power, 1) == 2 && n <= factorAtOnce && n*f.work() <= 1e9
+}
+
+// minimum returns the global minimum, where a critical point proves it: that is
+// where f − λg is convex, as it always is under a concave g. It does not trust the
+// solver's stop, which a slow method reaches early, but takes Newton steps until
+// only rounding is left.
+func (f *fractional) minimum(from *problems.Point) (lower float64, known bool, err error) {
 	end, err := f.explore(f.problem, from.X, 200, 1e-15)
-	if err = f.judge(end, err); err != nil || end.Stop != solvers.Converged {
-		return 0, false, err
+	known = err == nil && end.Stop == solvers.Converged
+	if f.problem.Denominator.Shape().Concave {
+		err = f.judge(end, err)
+	} else {
+		known, err = known && f.convexAt(end.Point), nil
 	}
-	return max(0, end.Point.Objective()-16*end.Point.Noise()), true, nil
+	return max(0, end.Point.Objective()-16*end.Point.Noise()), known, err
+}
+
+// convexAt reports whether the Hessian of f − λg is positive semidefinite, to rounding.
+func (f *fractional) convexAt(at *problems.Point) bool {
+	hessian, err := at.Hessian(f.ctx)
+	if err == nil {
+		for j, c := range f.problem.Curvature {
+			hessian.Col(j)[j] += 1e-12 * c
+		}
+		_, err = matrix.Cholesky(f.ctx, f.Team, hessian)
+	}
+	return err == nil
 }
 
 // explore runs the strongest method quietly, for a purpose of the engine's own.

@@ -158,12 +158,17 @@ func (f *fractional) candidate(k int, plain, lowest []float64) []float64 {
 
 // searchStarts allows fewer starts the larger the problem is.
 func (f *fractional) searchStarts() int {
+	most := map[Effort]int{Quick: 4, Standard: 32, Thorough: 256}[f.Effort]
+	return max(1, min(most, most*500_000/f.work()))
+}
+
+// work estimates the cost of one pass, in matrix entries.
+func (f *fractional) work() int {
 	work := 100 * f.problem.N()
 	for _, a := range []matrix.Matrix{f.model.Numerator.Matrix, f.model.Numerator.Quadratic, f.model.Denominator.Matrix} {
 		if a != nil {
 			work += a.Stored()
 		}
 	}
-	most := map[Effort]int{Quick: 4, Standard: 32, Thorough: 256}[f.Effort]
-	return max(1, min(most, most*500_000/work))
+	return work
 }

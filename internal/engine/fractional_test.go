@@ -102,9 +102,23 @@ func TestTotalLeastSquaresMatchesTheSVD(t *testing.T) {
 		svd.Factorize(mat.NewDense(n+1, m, slices.Concat(a.Data, y)), mat.SVDNone)
 		want := math.Pow(svd.Values(nil)[n], 2) / 2
 		p := &Fractional{Numerator: Numerator{Matrix: a, Observations: y}, Denominator: Denominator{Type: "norm", Power: new(2), Constant: 1}}
-		if got := solveFractional(t, p, using("")).Objective; math.Abs(got/want-1) > 1e-8 {
-			t.Errorf("seed %d: F = %.12g, want %.12g", seed, got, want)
+		if r := solveFractional(t, p, using("")); math.Abs(r.Objective/want-1) > 1e-8 || !r.Certificate.Global {
+			t.Errorf("seed %d: F = %.12g, want %.12g; global %t", seed, r.Objective, want, r.Certificate.Global)
 		}
+	}
+}
+
+// xᵀQx/‖x‖² on x ≥ 0 has a local minimum on each axis here, and only the lower one is global.
+func TestALocalMinimumGetsNoBound(t *testing.T) {
+	p := &Fractional{
+		Numerator:   Numerator{Quadratic: rowsOf([]float64{3, 2}, []float64{2, 2}), Constant: 1},
+		Denominator: Denominator{Type: "norm", Power: new(2)}, Lower: []float64{0}, Upper: []float64{1},
+	}
+	if r := solveFractional(t, p, using("fcd", 1, 0)); r.Objective != 4 || r.Certificate.LowerBound != nil {
+		t.Errorf("from the wrong axis: F = %g, %+v", r.Objective, r.Certificate)
+	}
+	if r := solveFractional(t, p, using("fcd")); r.Objective != 3 {
+		t.Errorf("after the search: F = %g at %v, want 3", r.Objective, r.X)
 	}
 }
 

@@ -1,9 +1,11 @@
 package problems
 
 import (
+	"context"
 	"math"
 
 	"github.com/fracopt/fracopt/internal/kernel"
+	"github.com/fracopt/fracopt/internal/matrix"
 )
 
 // Face is the smooth function f + h − λg, with λ = F(X), of the coordinates that
@@ -40,6 +42,23 @@ func (p *Point) Face(f *Face) {
 		}
 		f.Free = append(f.Free[:held], f.Free[held+1:]...)
 	}
+	f.differentiate()
+}
+
+// Hessian returns that of f − λg at X, with λ = F(X), in n products.
+func (p *Point) Hessian(ctx context.Context) (*matrix.Dense, error) {
+	f, hessian, unit := Face{point: p, Free: p.all}, matrix.NewDense(p.N(), p.N()), make([]float64, p.N())
+	f.differentiate()
+	for j := 0; j < p.N() && ctx.Err() == nil; j++ {
+		unit[j] = 1
+		f.Hessian(hessian.Col(j), unit)
+		unit[j] = 0
+	}
+	return hessian, ctx.Err()
+}
+
+func (f *Face) differentiate() {
+	p := f.point
 	f.Gradient = append(f.Gradient[:0], make([]float64, len(f.Free))...)
 	if len(f.Free) == 0 {
 		return
