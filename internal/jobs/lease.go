@@ -1,14 +1,10 @@
 package jobs
 
 import (
-	"bytes"
 	"context"
-	"encoding/gob"
 	"errors"
-	"fmt"
 	"time"
 
-	"github.com/fracopt/fracopt/internal/engine"
 	"github.com/fracopt/fracopt/internal/store"
 	"github.com/fracopt/fracopt/internal/wire"
 )
@@ -46,10 +42,13 @@ func (r *run) keep(solved <-chan struct{}) {
 		case <-ticker.C:
 		}
 		r.gather()
+		if time.Now().After(r.checkpointDue) {
+			r.stageCheckpoint()
+		}
 		if len(r.unsaved.events) == 0 && r.unsaved.checkpoint == nil && time.Since(renewed) < r.s.beat() {
 			continue
 		}
-		c, err := r.save(r.unsaved.saveCheckpoint)
+		c, err := r.save(nil)
 		switch {
 		case isLost(err):
 			r.stop()
@@ -77,12 +76,9 @@ func (r *run) gather() {
 	if news.advanced {
 		r.unsaved.progress = wire.EncodeIteration(news.latest)
 	}
-	if news.checkpoint != nil {
-		r.unsaved.checkpoint = encodeCheckpoint(news.checkpoint)
-	}
 }
 
-// save commits the unsaved events and progress, and what edit does, if the run
+// save commits what is unsaved, and what edit does unless it is nil, if the run
 // still holds its lease. This is the fence: no other path writes for a worker.
 func (r *run) save(edit func(context.Context, *change) error) (*change, error) {
 	ctx, cancel := context.WithTimeout(r.s.writing, saveTimeout)
@@ -97,6 +93,14 @@ func (r *run) save(edit func(context.Context, *change) error) (*change, error) {
 		if r.unsaved.progress != nil {
 			c.progress = r.unsaved.progress
 		}
+		if r.unsaved.checkpoint != nil {
+			if _, err := c.tx.ExecContext(ctx, "UPDATE job_inputs SET checkpoint = $2 WHERE job = $1", r.id, r.unsaved.checkpoint); err != nil {
+				return err
+			}
+		}
+		if edit == nil {
+			return nil
+		}
 		return edit(ctx, c)
 	})
 	if errors.Is(err, context.DeadlineExceeded) {
@@ -105,37 +109,5 @@ func (r *run) save(edit func(context.Context, *change) error) (*change, error) {
 		return nil, err
 	}
 	r.unsaved = unsaved{after: c.lastEvent}
-	return c, nil
-}
-
-func (u *unsaved) saveCheckpoint(ctx context.Context, c *change) error {
-	if u.checkpoint == nil {
-		return nil
-	}
-	_, err := c.tx.ExecContext(ctx, "UPDATE job_inputs SET checkpoint = $2 WHERE job = $1", c.id, u.checkpoint)
-	return err
-}
-
-// checkpointVersion is the first byte of a stored checkpoint. The rest is gob,
-// which keeps every float exactly, takes one byte for a zero and allows new fields.
-const checkpointVersion = 1
-
-func encodeCheckpoint(c *engine.Checkpoint) []byte {
-	out := bytes.NewBuffer([]byte{checkpointVersion})
-	_ = gob.NewEncoder(out).Encode(c) // Plain numbers and slices always encode.
-	return out.Bytes()
-}
-
-func decodeCheckpoint(data []byte) (*engine.Checkpoint, error) {
-	if len(data) == 0 {
-		return nil, nil
-	}
-	if data[0] != checkpointVersion {
-		return nil, fmt.Errorf("it has version %d", data[0])
-	}
-	c := new(engine.Checkpoint)
-	if err := gob.NewDecoder(bytes.NewReader(data[1:])).Decode(c); err != nil {
-		return nil, err
-	}
 	return c, nil
 }

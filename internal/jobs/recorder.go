@@ -43,6 +43,8 @@ type recorder struct {
 	wanted atomic.Bool
 	mu     sync.Mutex
 	news   report
+
+	latestCheckpoint atomic.Pointer[engine.Checkpoint]
 }
 
 // report is what a solver has handed over.
@@ -51,7 +53,6 @@ type report struct {
 	latest            engine.Iteration
 	advanced          bool // latest is set
 	iterations, steps int
-	checkpoint        *engine.Checkpoint
 }
 
 // entry is an event yet to be encoded: a search if there is one, or else an iteration.
@@ -105,12 +106,6 @@ func (r *recorder) search(s engine.Search) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.news.entries = append(r.news.entries, entry{search: &s})
-}
-
-func (r *recorder) checkpoint(c *engine.Checkpoint) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.news.checkpoint = c
 }
 
 // closeComponent keeps the last iteration of a component that has ended.

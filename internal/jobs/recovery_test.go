@@ -3,6 +3,7 @@ package jobs
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -127,7 +128,7 @@ func testLostAnswer(t *testing.T, s site) {
 	r.recorder.iteration(engine.Iteration{Iteration: 0})
 	r.gather()
 	before := r.unsaved
-	_, err := r.save(r.unsaved.saveCheckpoint)
+	_, err := r.save(nil)
 	must(t, err)
 	r.unsaved = before
 	r.recorder.iteration(engine.Iteration{Iteration: 1})
@@ -169,4 +170,17 @@ func TestDatabaseRestart(t *testing.T) {
 	})
 	second.finish("converged", 2)
 	expect(t, "events of the job that went on", front.events(lasting, 0).until(""), "queued running 0 1 succeeded done:succeeded")
+}
+
+func TestLongCheckpointsAreSpacedOut(t *testing.T) {
+	var r run
+	r.recorder.latestCheckpoint.Store(&engine.Checkpoint{X: slices.Repeat([]float64{math.Pi}, 1<<20), Iteration: 7})
+	before := time.Now()
+	r.stageCheckpoint()
+	expect(t, "8 MiB earn a pause of 4 s", r.checkpointDue.Sub(before) >= 4*time.Second, true)
+	c, err := decodeCheckpoint(r.unsaved.checkpoint)
+	must(t, err)
+	expect(t, "the checkpoint", fmt.Sprint(len(c.X), c.X[1<<19], c.Iteration), fmt.Sprint(1<<20, math.Pi, 7))
+	_, err = decodeCheckpoint(append([]byte{checkpointVersion + 1}, r.unsaved.checkpoint[1:]...))
+	expect(t, "another version is refused", err != nil, true)
 }

@@ -32,8 +32,9 @@ type run struct {
 	owner, problem, solver         string
 	request, warmStart, checkpoint []byte
 
-	recorder recorder
-	unsaved  unsaved
+	recorder      recorder
+	unsaved       unsaved
+	checkpointDue time.Time
 }
 
 // outcome is how a solve ended: with a result, with an error, or, if it was
@@ -178,7 +179,7 @@ func (r *run) loadAndSolve(ctx context.Context) (*engine.Result, json.RawMessage
 	defer team.Leave()
 	result, err := r.s.solve(ctx, problem, options, engine.Host{
 		Team: team, OnSearch: r.recorder.search, OnIteration: r.recorder.iteration,
-		OnCheckpoint: r.recorder.checkpoint, CheckpointEvery: r.s.beat(), Resume: resume,
+		OnCheckpoint: r.recorder.latestCheckpoint.Store, CheckpointEvery: r.s.beat(), Resume: resume,
 	})
 	if err != nil {
 		return nil, nil, err
@@ -195,6 +196,9 @@ func (r *run) loadAndSolve(ctx context.Context) (*engine.Result, json.RawMessage
 func (r *run) settle(out outcome) {
 	r.recorder.flush()
 	r.gather()
+	if out.interrupted {
+		r.stageCheckpoint()
+	}
 	err := r.persist(r.s.writing, func() error { return r.conclude(out) })
 	if err != nil && !isLost(err) && r.s.writing.Err() == nil {
 		out = outcome{err: fmt.Errorf("store the outcome: %w", err)}
@@ -213,9 +217,6 @@ func (r *run) settle(out outcome) {
 func (r *run) conclude(out outcome) error {
 	c, err := r.save(func(ctx context.Context, c *change) error {
 		if out.interrupted && !c.cancelRequested {
-			if err := r.unsaved.saveCheckpoint(ctx, c); err != nil {
-				return err
-			}
 			return c.requeue(ctx)
 		}
 		c.events = append(c.events, r.recorder.closing()...)
