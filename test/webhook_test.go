@@ -16,6 +16,9 @@ import (
 	"github.com/fracopt/fracopt/internal/servertest"
 )
 
+// countingSecret is the bytes 0 to 23.
+const countingSecret = "whsec_AAECAwQFBgcICQoLDA0ODxAREhMUFRYX"
+
 // delivery is a webhook call that waits for the test to send its status.
 type delivery struct {
 	header http.Header
@@ -103,12 +106,11 @@ func TestAWebhookIsSignedAndRetriedThroughAKill(t *testing.T) {
 
 func TestADeadReceiverHoldsNoSolver(t *testing.T) {
 	t.Parallel()
-	const secret = "whsec_AAECAwQFBgcICQoLDA0ODxAREhMUFRYX"
 	url, next := newReceiver(t)
-	s := servertest.Start(t, "--allow-host", "127.0.0.1", "--workers", "1", "--webhook-secret", secret)
+	s := servertest.Start(t, "--allow-host", "127.0.0.1", "--workers", "1", "--webhook-secret", countingSecret)
 	for range 3 {
 		id := s.Solve(withWebhook(url)).ID
-		for next().verify(t, secret).ID != id {
+		for next().verify(t, countingSecret).ID != id {
 			t.Log("an earlier delivery timed out and was retried")
 		}
 	}
