@@ -36,6 +36,7 @@ func run() error {
 		return err
 	}
 	defer peer.Close()
+	peer.CPUTime = true
 	fmt.Printf("Peers: %s. One thread each.\n", peer.Versions)
 	for _, part := range []struct {
 		name string

@@ -14,7 +14,7 @@ import (
 
 // timed returns a Timed of a whole solve, which leaves its residual norm in residual.
 func timed(p *engine.SparseRecovery, effort engine.Effort, residual *float64) harness.Timed {
-	return harness.Time(func() error {
+	return harness.CPUTime(func() error {
 		result, err := solve(p, effort)
 		if err == nil {
 			*residual = result.Recovery.Refit.ResidualNorm

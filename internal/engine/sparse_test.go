@@ -81,7 +81,7 @@ func checkRecovery(t *testing.T, p *engine.SparseRecovery, r *engine.Result) {
 	if got := floats.Norm(left, 2); !(math.Abs(got-r.Recovery.Refit.ResidualNorm) <= 1e-6*size) {
 		t.Errorf("the refit leaves %g, not %g", got, r.Recovery.Refit.ResidualNorm)
 	}
-	if bound := *r.Certificate.LowerBound; bound < 1-1e-15 || bound > r.Objective {
+	if bound := *r.Certificate.LowerBound; bound < 1 || bound > r.Objective {
 		t.Errorf("the lower bound is %.17g under the objective %.17g", bound, r.Objective)
 	}
 }
@@ -241,6 +241,7 @@ func TestRecoveryWarnings(t *testing.T) {
 		}, nil, []string{"zero_columns"}},
 		"k above the rank":        {30, 4, 3, 4, duplicate, nil, []string{"rank_deficient"}},
 		"dependent columns":       {30, 4, 3, 4, duplicate, plain, []string{"runaway"}},
+		"the same, with leaps":    {30, 4, 3, 4, duplicate, random, []string{"runaway"}},
 		"nearly empty columns":    {60, 80, 3, 10, nearlyEmpty, nil, []string{"runaway"}},
 		"the same, from anywhere": {60, 80, 3, 10, nearlyEmpty, random, []string{"runaway"}},
 		"the same, standardised": {60, 80, 3, 10, func(p *engine.SparseRecovery, g *matrix.Dense) {
