@@ -23,11 +23,11 @@ import (
 //go:embed peer.py
 var script string
 
-var rounds = flag.Int("rounds", 9, "how often each contender runs; the shortest time counts")
+var rounds = flag.Int("rounds", 7, "how often each contender runs; the shortest time counts")
 
 // A sweep's time is what so many more of them add to a run of one, divided by
 // their number. That leaves out the set-up of both sides alike.
-const sweeps = 10
+const sweeps = 20
 
 type bench struct {
 	ctx    context.Context
@@ -66,17 +66,14 @@ func (b *bench) dense() error {
 	}
 	recovery, y, gamma := b.recovery(g)
 	pcd, fcd, lasso := b.ours(recovery, "pcd"), b.ours(eigen, "fcd"), b.lasso(kept, y, gamma)
-	if err := b.measure(pcd, lasso, fcd); err != nil {
-		return err
-	}
-	product, err := harness.Fastest(*rounds*sweeps, b.peer.Timed("transposed_product", kept, y))
-	if err != nil {
+	product := &contender{run: func(times int) (time.Duration, error) { return b.peer.Call(nil, "gradients", kept, y, times) }}
+	if err := b.measure(pcd, lasso, fcd, product); err != nil {
 		return err
 	}
 	name := "`pcd`, dense 2048×8192, " + pcd.nonZero()
 	row(name, pcd.sweep, "Lasso epoch, "+lasso.nonZero(), lasso.sweep, 0.67)
-	row(name, pcd.sweep, "OpenBLAS Gᵀr", product[0], 1.5)
-	row("`fcd` p = 4, dense 2048×8192", fcd.sweep, "OpenBLAS Gᵀr", product[0], 2)
+	row(name, pcd.sweep, "OpenBLAS Gᵀr", product.sweep, 1.5)
+	row("`fcd` p = 4, dense 2048×8192", fcd.sweep, "OpenBLAS Gᵀr", product.sweep, 2)
 	return nil
 }
 
@@ -150,7 +147,9 @@ func (b *bench) measure(contenders ...*contender) error {
 		return err
 	}
 	for i, c := range contenders {
-		c.sweep = (times[2*i+1] - times[2*i]) / sweeps
+		if c.sweep = (times[2*i+1] - times[2*i]) / sweeps; c.sweep <= 0 {
+			return errors.New("a long run took less than a short one; the machine is too busy")
+		}
 	}
 	return nil
 }

@@ -17,6 +17,11 @@ def lasso(g: Any, y: Any, gamma: float, epochs: int) -> float:
     return np.count_nonzero(x) / x.size
 
 
+def gradients(g: Any, r: Any, times: int) -> None:
+    for _ in range(times):
+        np.dot(g.T, r)
+
+
 def transposed_product(a: Any, b: Any) -> Any:
     return a.T @ b
 

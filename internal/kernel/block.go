@@ -25,6 +25,13 @@ func Axpy4(a [4]float64, x [4][]float64, y []float64) {
 	active.axpy4(a, x, y)
 }
 
+// Axpy4Dot4 does Axpy4 and returns Dot4(next, y), in one pass.
+func Axpy4Dot4(a [4]float64, x [4][]float64, y []float64, next [4][]float64) [4]float64 {
+	mustHold(&x, len(y))
+	mustHold(&next, len(y))
+	return active.axpy4Dot4(a, x, y, next)
+}
+
 // Tile adds A·Bᵀ to C. A is TileRows×d and C is TileRows×TileCols, with columns
 // that start aStride and cStride apart; b holds the d columns of B with no gaps.
 func Tile(a, b, c []float64, aStride, cStride int) {

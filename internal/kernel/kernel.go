@@ -20,6 +20,7 @@ type path struct {
 	dot4        func(x [4][]float64, y []float64) [4]float64
 	dot4x4      func(x, y [4][]float64) [16]float64
 	axpy4       func(a [4]float64, x [4][]float64, y []float64)
+	axpy4Dot4   func(a [4]float64, x [4][]float64, y []float64, next [4][]float64) [4]float64
 	tile        func(a, b, c []float64, aStride, cStride int)
 
 	sparseDot     func(index []int32, x, y []float64) float64

@@ -121,8 +121,14 @@ func TestBlockKernels(t *testing.T) {
 		for i := range a {
 			want = plus(want, a[i], x[i])
 		}
+		z := slices.Clone(y[0])
 		Axpy4(a, x, y[0])
 		expect(t, "Axpy4", y[0], want)
+
+		copy(y[0], z)
+		four = Axpy4Dot4(a, x, y[0], [4][]float64{y[1], y[2], y[3], z})
+		expect(t, "Axpy4Dot4", four[:], list(sum(y[1], want), sum(y[2], want), sum(y[3], want), sum(z, want)))
+		expect(t, "Axpy4Dot4's y", y[0], want)
 	})
 }
 
@@ -194,6 +200,7 @@ func TestShortVectorsPanic(t *testing.T) {
 		"Dot4":          func() { Dot4(four, long) },
 		"Dot4x4":        func() { Dot4x4(four, four) },
 		"Axpy4":         func() { Axpy4([4]float64{}, four, long) },
+		"Axpy4Dot4":     func() { Axpy4Dot4([4]float64{}, four, long, four) },
 		"Tile":          func() { Tile(make([]float64, TileRows), long, make([]float64, 100), TileRows, TileRows) },
 		"SparseDot":     func() { SparseDot([]int32{7}, long, short) },
 		"SparseAxpy":    func() { SparseAxpy(1, []int32{7}, long, short) },

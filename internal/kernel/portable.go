@@ -5,7 +5,7 @@ package kernel
 func portable() path {
 	return path{
 		"Go", dotGo, axpyGo, axpyDotGo, momentsGo, axpyMomentsGo,
-		dot4Go, dot4x4Go, axpy4Go, tileGo,
+		dot4Go, dot4x4Go, axpy4Go, axpy4Dot4Go, tileGo,
 		sparseDotGo, sparseAxpyGo, sparseMomentsGo, sparseDot8Go, sparseAxpy8Go,
 	}
 }
@@ -78,6 +78,11 @@ func axpy4Go(a [4]float64, x [4][]float64, y []float64) {
 	for i := range y {
 		y[i] = y[i] + a[0]*x0[i] + a[1]*x1[i] + a[2]*x2[i] + a[3]*x3[i]
 	}
+}
+
+func axpy4Dot4Go(a [4]float64, x [4][]float64, y []float64, next [4][]float64) [4]float64 {
+	axpy4Go(a, x, y)
+	return dot4Go(next, y)
 }
 
 func tileGo(a, b, c []float64, aStride, cStride int) {

@@ -26,6 +26,9 @@ func axpyMomentsAVX2(a float64, x []float64, y []float64, next []float64) (y3x f
 func dot4AVX2(x [4][]float64, y []float64) [4]float64
 
 //go:noescape
+func axpy4Dot4AVX2(a [4]float64, x [4][]float64, y []float64, next [4][]float64) [4]float64
+
+//go:noescape
 func dot4x4AVX2(x [4][]float64, y [4][]float64) [16]float64
 
 //go:noescape
@@ -57,6 +60,9 @@ func axpyMomentsAVX512(a float64, x []float64, y []float64, next []float64) (y3x
 
 //go:noescape
 func dot4AVX512(x [4][]float64, y []float64) [4]float64
+
+//go:noescape
+func axpy4Dot4AVX512(a [4]float64, x [4][]float64, y []float64, next [4][]float64) [4]float64
 
 //go:noescape
 func dot4x4AVX512(x [4][]float64, y [4][]float64) [16]float64

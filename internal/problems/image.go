@@ -12,10 +12,11 @@ type image struct {
 	a       matrix.Matrix
 	columns *matrix.Reader
 	team    *parallel.Team
-	z       []float64 // lacks pending·column; read it through current
+	z       []float64 // lacks the moves put off; read it through current
 
 	column, last *matrix.Column // the last two read
 	pending      float64
+	four         lookahead // while it holds columns, it takes the moves instead of pending
 
 	wide []float64 // scratch, one entry a column
 }
@@ -24,18 +25,20 @@ func newImage(team *parallel.Team, a matrix.Matrix) image {
 	rows, _ := a.Dims()
 	return image{
 		a: a, columns: matrix.NewReader(a), team: team, z: make([]float64, rows),
-		column: &matrix.Column{}, last: &matrix.Column{},
+		column: &matrix.Column{}, last: &matrix.Column{}, four: newLookahead(a),
 	}
 }
 
 // reset sets z = Ax, and returns it for the caller to add b.
 func (m *image) reset(x []float64) []float64 {
 	m.pending = 0
+	m.four.drop()
 	matrix.Apply(m.team, m.z, m.a, x)
 	return m.z
 }
 
 func (m *image) current() []float64 {
+	m.four.flush(m.z)
 	if m.pending != 0 {
 		m.column.AddTo(m.pending, m.z)
 		m.pending = 0
@@ -60,17 +63,31 @@ func (m *image) load(i int) {
 // dot reads column i and returns its product with z.
 func (m *image) dot(i int) float64 {
 	pending := m.advance(i)
-	return matrix.AddThenDot(pending, m.last, m.z, m.column)
+	if !m.four.serves(i) {
+		m.four.flush(m.z)
+		return matrix.AddThenDot(pending, m.last, m.z, m.column)
+	}
+	if pending != 0 {
+		m.last.AddTo(pending, m.z)
+	}
+	return m.four.dot(m.z)
 }
 
 // moments reads column i and returns its moments with z.
 func (m *image) moments(i int) (z3c, z2c2, zc3 float64) {
 	pending := m.advance(i)
+	m.four.flush(m.z)
 	return matrix.AddThenMoments(pending, m.last, m.z, m.column)
 }
 
 // move adds eta times the column last read.
-func (m *image) move(eta float64) { m.pending += eta }
+func (m *image) move(eta float64) {
+	if m.four.holding {
+		m.four.move(eta)
+	} else {
+		m.pending += eta
+	}
+}
 
 // apply sets dst to the columns in free times v.
 func (m *image) apply(dst, v []float64, free []int) {

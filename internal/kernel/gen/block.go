@@ -7,34 +7,51 @@ import (
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive // so that it reads as assembly
 )
 
-func (s isa) axpy4() {
-	s.function("axpy4", "func(a [4]float64, x [4][]float64, y []float64)")
+// update4 is update for four vectors.
+func (s isa) update4() func(position) vector {
 	x, y := bases("x", 0, 4), base(Param("y"))
 	var a [4]vector
 	for i := range a {
 		a[i] = s.broadcast(address(Param("a").Index(i)))
 	}
-	s.loop("entries", Param("y"), 2, func(p position) {
+	return func(p position) vector {
 		v := p.read(y)
 		for i := range a {
 			VFMADD231PD(p.read(x[i]), a[i], v)
 		}
 		p.write(v, y)
-	})
+		return v
+	}
+}
+
+func (s isa) axpy4() {
+	s.function("axpy4", "func(a [4]float64, x [4][]float64, y []float64)")
+	update := s.update4()
+	s.loop("entries", Param("y"), 2, func(p position) { update(p) })
 	s.finish()
 }
 
 func (s isa) dot4() {
 	s.function("dot4", "func(x [4][]float64, y []float64) [4]float64")
-	x, y := bases("x", 0, 4), base(Param("y"))
-	sums := [2][]vector{s.zeros(4), s.zeros(4)}
+	y := base(Param("y"))
+	s.products4("x", func(p position) vector { return p.read(y) })
+}
+
+func (s isa) axpy4Dot4() {
+	s.function("axpy4Dot4", "func(a [4]float64, x [4][]float64, y []float64, next [4][]float64) [4]float64")
+	s.products4("next", s.update4())
+}
+
+// products4 ends a function that returns the products of four columns with y.
+func (s isa) products4(name string, y func(position) vector) {
+	columns, sums := bases(name, 0, 4), [2][]vector{s.zeros(4), s.zeros(4)}
 	s.loop("entries", Param("y"), len(sums), func(p position) {
-		v := p.read(y)
-		for i := range x {
-			VFMADD231PD(p.read(x[i]), v, sums[p.nth][i])
+		v := y(p)
+		for i, column := range columns {
+			VFMADD231PD(p.stream(column, ahead/4), v, sums[p.nth][i])
 		}
 	})
-	for i := range x {
+	for i := range columns {
 		VADDPD(sums[1][i], sums[0][i], sums[0][i])
 	}
 	s.totals(address(ReturnIndex(0).Index(0)), sums[0])

@@ -150,10 +150,10 @@ func (p position) read(slice reg.Register) vector {
 const ahead = 4096
 
 // stream is read for a slice that comes from main memory. It asks for the line
-// that lies some way ahead, which at a column's end is the start of the next.
-func (p position) stream(slice reg.Register) vector {
+// that lies some bytes ahead, which at a column's end is the start of the next.
+func (p position) stream(slice reg.Register, bytes int) vector {
 	if p.mask == nil && p.lanes*p.nth%8 == 0 {
-		PREFETCHT1(p.in(slice).Offset(ahead))
+		PREFETCHT1(p.in(slice).Offset(bytes))
 	}
 	return p.read(slice)
 }

@@ -14,6 +14,7 @@ func main() {
 			set.moments(fused)
 		}
 		set.dot4()
+		set.axpy4Dot4()
 		set.dot4x4()
 		set.tile()
 		set.sparseDot8()
