@@ -18,7 +18,7 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 		"price":        "price,1\n",
 		"a-b":          "a-b,1\n",
 		"=1+2":         "'=1+2,1\n",
-		" @SUM(A1)":    "\" '@SUM(A1)\",1\n",
+		"  @SUM(A1)":   "\"  '@SUM(A1)\",1\n",
 		"\t-2":         "\"\t'-2\",1\n",
 		"a;=cmd":       "a;'=cmd,1\n",
 		"a,\"b\"\n+c":  "\"a,\"\"b\"\"\n'+c\",1\n",
