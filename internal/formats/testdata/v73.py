@@ -30,7 +30,7 @@ with h5py.File("v73.mat", "w", userblock_size=512) as file:
 
     sparse = file.create_group("sparse")
     sparse.attrs.update(MATLAB_class=np.bytes_("double"), MATLAB_sparse=np.uint64(3))
-    sparse.update(jc=np.uint64([0, 1, 3]), ir=np.uint64([1, 0, 2]), data=[8.0, 6.0, 9.0])
+    sparse.update(jc=np.array([0, 1, 3], "u8"), ir=np.array([1, 0, 2], "u8"), data=[8.0, 6.0, 9.0])
 
 with open("v73.mat", "r+b") as raw:
     raw.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
