@@ -42,17 +42,17 @@ func checkSymmetric(pointer string, q matrix.Matrix, n int) error {
 	return nil
 }
 
-// factorize returns the Cholesky factor of a symmetric matrix, or the fault that
-// it is not what the user must give: "positive definite", say.
-func factorize(ctx context.Context, team *parallel.Team, pointer string, q matrix.Matrix, what string) (*matrix.Factor, error) {
-	factor, err := matrix.Cholesky(ctx, team, q)
+// checkDefinite factors a symmetric matrix. If that fails, the fault says that it
+// is not what the user must give: "positive definite", say.
+func checkDefinite(ctx context.Context, team *parallel.Team, pointer string, q matrix.Matrix, what string) error {
+	_, err := matrix.Cholesky(ctx, team, q)
 	switch {
 	case errors.Is(err, matrix.ErrNotPositiveDefinite):
-		return nil, fault.At(pointer, "is not %s", what)
+		return fault.At(pointer, "is not %s", what)
 	case errors.Is(err, matrix.ErrFill):
-		return nil, fault.At(pointer, "cannot be shown to be %s: its Cholesky factor has too many entries", what)
+		return fault.At(pointer, "cannot be shown to be %s: its Cholesky factor has too many entries", what)
 	}
-	return factor, err
+	return err
 }
 
 // checkSemidefinite factors a symmetric matrix with its diagonal raised by a
@@ -84,8 +84,7 @@ func checkSemidefinite(ctx context.Context, team *parallel.Team, pointer string,
 		}
 		raised = matrix.FromTriplets(n, n, row, col, value)
 	}
-	_, err := factorize(ctx, team, pointer, raised, "positive semidefinite, "+why)
-	return err
+	return checkDefinite(ctx, team, pointer, raised, "positive semidefinite, "+why)
 }
 
 // solverBytes is the memory of a solver and its points, for a matrix of this shape.

@@ -29,7 +29,7 @@ type eigen struct {
 
 func (p *LpEigen) solve(r *run) (*Result, error) {
 	if _, n := p.Matrix.Dims(); p.Q != nil && n > factorAtOnce {
-		if _, err := factorize(r.ctx, r.Team, "/problem/q", p.Q, "positive definite"); err != nil {
+		if err := checkDefinite(r.ctx, r.Team, "/problem/q", p.Q, "positive definite"); err != nil {
 			return nil, err
 		}
 	}

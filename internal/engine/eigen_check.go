@@ -62,8 +62,7 @@ func (p *LpEigen) check(ctx context.Context, o Options) error {
 	if err := checkSymmetric("/problem/q", p.Q, n); err != nil || n > factorAtOnce {
 		return err
 	}
-	_, err := factorize(ctx, nil, "/problem/q", p.Q, "positive definite")
-	return err
+	return checkDefinite(ctx, nil, "/problem/q", p.Q, "positive definite")
 }
 
 // blank is the fault of a matrix in which there is nothing to find.

@@ -102,7 +102,7 @@ func (f *fractional) solve() (*Result, error) {
 // smallAndQuadratic reports whether g is a squared 2-norm, with a Hessian cheap enough to factor.
 func (f *fractional) smallAndQuadratic() bool {
 	g, n := f.model.Denominator, f.problem.N()
-	return g.Type == "norm" && valueOr(g.P, 2) == 2 && valueOr(g.Power, 1) == 2 && n <= factorAtOnce && n*f.work() <= 1e9
+	return g.Type == "norm" && valueOr(g.P, 2) == 2 && valueOr(g.Power, 1) == 2 && n <= factorAtOnce && n*f.problem.Work() <= 1e9
 }
 
 // minimum returns the global minimum, where a critical point proves it: that is
@@ -111,7 +111,7 @@ func (f *fractional) smallAndQuadratic() bool {
 // only rounding is left.
 func (f *fractional) minimum(from *problems.Point) (lower float64, known bool, err error) {
 	end, err := f.explore(f.problem, from.X, 200, 1e-15)
-	known = err == nil && end.Stop == solvers.Converged
+	known = err == nil && end.Stop == solvers.Converged && end.Point.Criticality() <= 1e-6
 	if f.problem.Denominator.Shape().Concave {
 		err = f.judge(end, err)
 	} else {
@@ -142,6 +142,9 @@ func (f *fractional) explore(p *problems.Problem, x []float64, iterations int, t
 // judge adds ErrUnbounded to the errors of a run. A large x may be just a matter
 // of units, so it tries further out: from beyond a true minimum, descent comes back.
 func (f *fractional) judge(end solvers.Result, err error) error {
+	if err == nil && end.Escaped && f.outward(end.Point.X) > f.scale && !f.fitsExactly(end.Point) {
+		return solvers.ErrUnbounded
+	}
 	if !f.grown(end.Point.X, 1e6) || (err != nil && !errors.Is(err, solvers.ErrOverflow)) {
 		return err
 	}

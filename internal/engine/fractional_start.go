@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracopt/fracopt/internal/fault"
-	"github.com/fracopt/fracopt/internal/matrix"
 	"github.com/fracopt/fracopt/internal/problems"
 	"github.com/fracopt/fracopt/internal/solvers"
 )
@@ -86,7 +85,13 @@ func (f *fractional) climb(at *problems.Point, x []float64) bool {
 	}
 	g := height(x)
 	if concave, ok := f.problem.Denominator.(*problems.Concave); ok && concave.P != nil && g <= 0 {
-		return height(f.summit(concave, x)) > 0
+		// The top may be far away, so go only as far towards it as is needed.
+		top, ok := f.summit(concave, x)
+		for nearer := slices.Clone(top); ok && floats.Distance(top, x, 1) > 1+largest(x) && height(nearer) > 0; {
+			copy(top, nearer)
+			floats.Scale(0.5, floats.AddTo(nearer, top, x))
+		}
+		return ok && height(top) > 0
 	}
 	slope, next := make([]float64, len(x)), make([]float64, len(x))
 	at.Subgradient(slope)
@@ -106,12 +111,12 @@ func (f *fractional) climb(at *problems.Point, x []float64) bool {
 
 // summit minimises −g for a concave quadratic g. The solver stops as soon as
 // that is negative, which is all that is wanted here.
-func (f *fractional) summit(g *problems.Concave, x []float64) []float64 {
+func (f *fractional) summit(g *problems.Concave, x []float64) (top []float64, ok bool) {
 	falling := problems.Linear{Coefficients: slices.Clone(g.Linear.Coefficients), Constant: -g.Linear.Constant}
 	floats.Scale(-1, falling.Coefficients)
 	terms := []problems.Term{&problems.Quadratic{Q: g.P}, &falling}
-	end, _ := f.explore(problems.New(terms, 0, f.problem.Lower, f.problem.Upper, g).NumeratorOnly(), x, 200, 1e-12)
-	return end.Point.X
+	end, err := f.explore(problems.New(terms, 0, f.problem.Lower, f.problem.Upper, g).NumeratorOnly(), x, 200, 1e-12)
+	return end.Point.X, errors.Is(err, solvers.ErrNegative)
 }
 
 // search follows several starts under a convex g, which has many local minima:
@@ -159,16 +164,5 @@ func (f *fractional) candidate(k int, plain, lowest []float64) []float64 {
 // searchStarts allows fewer starts the larger the problem is.
 func (f *fractional) searchStarts() int {
 	most := map[Effort]int{Quick: 4, Standard: 32, Thorough: 256}[f.Effort]
-	return max(1, min(most, most*500_000/f.work()))
-}
-
-// work estimates the cost of one pass, in matrix entries.
-func (f *fractional) work() int {
-	work := 100 * f.problem.N()
-	for _, a := range []matrix.Matrix{f.model.Numerator.Matrix, f.model.Numerator.Quadratic, f.model.Denominator.Matrix} {
-		if a != nil {
-			work += a.Stored()
-		}
-	}
-	return work
+	return max(1, min(most, most*500_000/f.problem.Work()))
 }

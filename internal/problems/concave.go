@@ -17,6 +17,8 @@ type Concave struct {
 // Shape implements Denominator.
 func (d *Concave) Shape() Shape { return Shape{Convex: d.P == nil, Concave: true, Smooth: true} }
 
+func (d *Concave) stored() int { return stored(d.P) }
+
 func (d *Concave) degree() int {
 	if d.P != nil {
 		return inhomogeneous

@@ -43,6 +43,8 @@ func (t *LeastSquares) lipschitz(ctx context.Context, team *parallel.Team) (floa
 	return matrix.LargestEigenvalue(ctx, n, func(dst, v []float64) { tracker.hessian(dst, v, nil, all) })
 }
 
+func (t *LeastSquares) stored() int { return t.G.Stored() }
+
 func (t *LeastSquares) degree() int {
 	if slices.ContainsFunc(t.Y, func(v float64) bool { return v != 0 }) {
 		return inhomogeneous

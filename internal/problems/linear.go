@@ -21,6 +21,8 @@ func (*Linear) reset([]float64)                                            {}
 func (*Linear) move(int, float64)                                          {}
 func (*Linear) hessian(dst, _, _ []float64, _ []int)                       { clear(dst) }
 
+func (*Linear) stored() int { return 0 }
+
 func (t *Linear) degree() int {
 	if t.Constant != 0 {
 		return inhomogeneous
@@ -29,7 +31,9 @@ func (t *Linear) degree() int {
 }
 
 func (t *Linear) value(x []float64) (value, size float64) {
-	value, size = dotAndSize(t.Coefficients, x)
+	for i, c := range t.Coefficients {
+		value, size = value+c*x[i], size+math.Abs(c*x[i])
+	}
 	return value + t.Constant, size + math.Abs(t.Constant)
 }
 

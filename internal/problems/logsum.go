@@ -16,6 +16,8 @@ type LogSum struct {
 // Shape implements Denominator.
 func (*LogSum) Shape() Shape { return Shape{Concave: true, Smooth: true} }
 
+func (*LogSum) stored() int { return 0 }
+
 func (*LogSum) degree() int                                                     { return inhomogeneous }
 func (d *LogSum) track(context.Context, *parallel.Team, int) denominatorTracker { return d }
 func (*LogSum) reset([]float64)                                                 {}

@@ -51,6 +51,8 @@ func (d *Norm) Shape() Shape { return NormShape(d.p) }
 // NormShape returns the Shape of any Norm with this p.
 func NormShape(p float64) Shape { return Shape{Convex: true, Smooth: p > 1} }
 
+func (d *Norm) stored() int { return d.a.Stored() }
+
 func (d *Norm) degree() int {
 	switch {
 	case d.constant != 0 || slices.ContainsFunc(d.offset, func(v float64) bool { return v != 0 }):

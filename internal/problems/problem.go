@@ -19,6 +19,8 @@ type Term interface {
 	// lipschitz returns the Hessian's largest eigenvalue.
 	lipschitz(ctx context.Context, team *parallel.Team) (float64, error)
 	degree() int
+	// stored is the number of matrix entries that one pass reads.
+	stored() int
 	track(team *parallel.Team, n int) termTracker
 }
 
@@ -45,6 +47,7 @@ type derivatives interface {
 type Denominator interface {
 	Shape() Shape
 	degree() int
+	stored() int
 	track(ctx context.Context, team *parallel.Team, n int) denominatorTracker
 }
 
@@ -165,6 +168,22 @@ func (p *Problem) holdZero(columnSize []float64) {
 
 // N returns the number of coordinates.
 func (p *Problem) N() int { return len(p.all) }
+
+// Work estimates the cost of one pass over the coordinates, in matrix entries.
+func (p *Problem) Work() int {
+	work := 100*p.N() + p.Denominator.stored()
+	for _, term := range p.Terms {
+		work += term.stored()
+	}
+	return work
+}
+
+func stored(a matrix.Matrix) int {
+	if a == nil {
+		return 0
+	}
+	return a.Stored()
+}
 
 // Project moves x to the nearest point within the bounds.
 func (p *Problem) Project(x []float64) {

@@ -2,7 +2,6 @@ package problems
 
 import (
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,13 +37,17 @@ func (t *Quadratic) lipschitz(ctx context.Context, team *parallel.Team) (float64
 	return 2 * l, err
 }
 
+func (t *Quadratic) stored() int { return stored(t.Q) }
+
 func (*Quadratic) degree() int { return 2 }
 
-func (t *Quadratic) track(team *parallel.Team, _ int) termTracker {
+func (t *Quadratic) track(team *parallel.Team, n int) termTracker {
 	if t.Q == nil {
 		return squares{}
 	}
-	return &form{image: newImage(team, t.Q)}
+	f := &form{image: newImage(team, t.Q), curvature: make([]float64, n)}
+	t.addCurvature(f.curvature)
+	return f
 }
 
 // squares tracks xᵀx, which needs no state.
@@ -64,14 +67,20 @@ func (squares) value(x []float64) (value, size float64) {
 // form tracks xᵀQx through Qx.
 type form struct {
 	image
-	product []float64
+	curvature, product []float64
 }
 
 func (f *form) reset(x []float64)                     { f.image.reset(x) }
-func (f *form) value(x []float64) (float64, float64)  { return dotAndSize(x, f.z) }
 func (f *form) partial(i int, _ float64) float64      { return 2 * f.z[i] }
 func (f *form) move(i int, eta float64)               { f.columns.Column(i).AddTo(eta, f.z) }
 func (f *form) gradient(dst, _ []float64, free []int) { gather(dst, f.z, 2, free) }
+
+func (f *form) value(x []float64) (value, size float64) {
+	for i, v := range x {
+		size += f.curvature[i] * v * v
+	}
+	return kernel.Dot(x, f.z), size
+}
 
 func (f *form) hessian(dst, v, _ []float64, free []int) {
 	if f.product == nil {
@@ -79,13 +88,4 @@ func (f *form) hessian(dst, v, _ []float64, free []int) {
 	}
 	f.apply(f.product, v, free)
 	gather(dst, f.product, 2, free)
-}
-
-// dotAndSize returns Σ a·b and Σ |a·b|, over the length of a.
-func dotAndSize(a, b []float64) (dot, size float64) {
-	for i, v := range a {
-		dot += v * b[i]
-		size += math.Abs(v * b[i])
-	}
-	return dot, size
 }

@@ -167,9 +167,10 @@ func TestFaceMatchesFiniteDifferences(t *testing.T) {
 			}
 			c.Project(c.x)
 			p, face := c.point(), Face{}
-			if p.Face(&face); len(face.Free) == 0 || math.IsInf(p.Objective(), 0) {
+			if len(p.Active(nil)) == 0 || math.IsInf(p.Objective(), 0) {
 				continue
 			}
+			p.Face(&face, p.Active(nil))
 			v, product, x := r.vector(len(face.Free)), make([]float64, len(face.Free)), make([]float64, c.N())
 			face.Hessian(product, v)
 			along := func(step float64) float64 {

@@ -16,6 +16,8 @@ type TopK struct {
 // Shape implements Denominator.
 func (*TopK) Shape() Shape { return Shape{Convex: true} }
 
+func (*TopK) stored() int { return 0 }
+
 func (*TopK) degree() int { return 1 }
 
 func (d *TopK) track(_ context.Context, _ *parallel.Team, n int) denominatorTracker {

@@ -5,12 +5,12 @@ import "math"
 const (
 	// smallShare is the share of active coordinates under which work on them alone is cheap.
 	smallShare = 0.25
-	// maxPause is the most iterations that a move which does not pay sits out.
+	// maxPause is the most iterations that a cheap move which does not pay sits out.
 	maxPause = 32
 )
 
 // accelerator takes extra steps before each pass of a coordinate method: passes
-// over the active coordinates alone, Newton steps, and extrapolation. None can
+// over the active coordinates alone, Newton and active-set steps, and extrapolation. None can
 // raise F, and the pass over all coordinates still decides convergence.
 //
 // It weighs each move's fall in F against its cost, counted in passes over the
@@ -21,10 +21,11 @@ type accelerator struct {
 	passFall float64
 	active   []int
 
-	newton                   newton
-	newtonPace, momentumPace pace
-	stride                   float64 // of extrapolation, in iterations
-	previous, ahead          []float64
+	newton                                  *newton
+	activeSet                               activeSet
+	newtonPace, activeSetPace, momentumPace pace
+	stride                                  float64 // of extrapolation, in iterations
+	previous, ahead                         []float64
 }
 
 // pace lets a move sit out twice as long each time it fails to pay.
@@ -37,15 +38,16 @@ func (p *pace) due() bool {
 	return p.wait < 0
 }
 
-func (p *pace) record(paid bool) {
-	if p.pause = min(2*p.pause+1, maxPause); paid {
+func (p *pace) record(paid bool, cost float64) {
+	if p.pause = min(2*p.pause+1, max(maxPause, int(2*cost))); paid {
 		p.pause = 0
 	}
 	p.wait = p.pause
 }
 
 func newAccelerator(m *coordinate) *accelerator {
-	return &accelerator{coordinate: m, passFall: math.NaN(), newton: newNewton(m.run), stride: 1, ahead: m.vector()}
+	n := &newton{run: m.run, allowance: 32}
+	return &accelerator{coordinate: m, passFall: math.NaN(), newton: n, activeSet: activeSet{newton: n}, stride: 1, ahead: m.vector()}
 }
 
 // leap returns the number of coordinate steps that it took.
@@ -53,7 +55,7 @@ func (a *accelerator) leap() (steps int) {
 	a.active = a.point.Active(a.active[:0])
 	share := float64(len(a.active)) / float64(a.problem.N())
 	first := math.IsNaN(a.passFall)
-	if share == 0 || (first && share > smallShare) || a.newton.outOfRange() {
+	if share == 0 || (first && share > smallShare) {
 		return 0
 	}
 	if !first {
@@ -65,7 +67,13 @@ func (a *accelerator) leap() (steps int) {
 	if a.newtonPace.due() {
 		before := a.point.Objective()
 		cost := a.newton.descend(a.ahead, a.passFall/before)
-		a.newtonPace.record(first || a.pays(before, cost))
+		a.newtonPace.record(first || a.pays(before, cost), cost)
+	}
+	if a.newton.blocked && a.activeSetPace.due() {
+		before := a.point.Objective()
+		cost := a.activeSet.descend(a.ahead)
+		a.activeSetPace.record(a.pays(before, cost), cost)
+		a.newton.blocked = true
 	}
 	return steps
 }
@@ -109,10 +117,10 @@ func (a *accelerator) extrapolate(share float64) {
 	a.problem.Project(a.ahead)
 	copy(a.previous, a.point.X)
 	before := a.point.Objective()
-	if a.try(a.ahead) && !a.stalled(before) {
+	if !a.leash.taut(a.ahead) && a.try(a.ahead) && !a.stalled(before) {
 		a.stride = min(2*a.stride, 4)
 	} else {
 		a.stride = max(a.stride/4, 0.5)
 	}
-	a.momentumPace.record(a.pays(before, share/2))
+	a.momentumPace.record(a.pays(before, share/2), share/2)
 }

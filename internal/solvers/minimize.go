@@ -77,6 +77,8 @@ type Result struct {
 	Point      *problems.Point
 	Iterations int
 	Stop       Stop
+	// Escaped is true if x went so far out that F can hardly be computed there.
+	Escaped bool
 }
 
 // iterator is one method at work on one run.
@@ -104,6 +106,7 @@ type run struct {
 	problem *problems.Problem
 	point   *problems.Point // the best so far
 	spare   *problems.Point
+	leash   leash
 }
 
 // trial returns a second point, for a move that may be rejected.
@@ -154,8 +157,9 @@ func Minimize(ctx context.Context, p *problems.Problem, x0 []float64, s Settings
 	copy(r.point.X, x0)
 	p.Project(r.point.X)
 	r.point.Reset(r.point.X)
+	r.leash = newLeash(r.point)
 	result, err := r.drive(m)
-	result.Point = r.point
+	result.Point, result.Escaped = r.point, r.leash.taut(r.point.X)
 	return result, err
 }
 

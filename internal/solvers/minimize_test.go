@@ -163,6 +163,20 @@ func TestFasterMethodsTakeFewerIterations(t *testing.T) {
 	}
 }
 
+// With a tiny ℓ1 weight on many correlated columns, nearly all of x leaves 0 at
+// once, and plain passes need a hundred thousand iterations to shed it again.
+func TestAccelerationShedsDependentColumns(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 4))
+	fit := &problems.LeastSquares{G: correlated(r, 30, 700, 10), Y: normal(r, 30)}
+	m := model{problems.SparseRecovery(fit, 5, 1e-3, nil), normal(r, 700)}
+	s := settings("pcd", m.Problem)
+	s.Accelerate, s.MaxIterations = true, 500
+	result, _ := minimize(t, m, s)
+	if active := len(result.Point.Active(nil)); result.Stop != Converged || active > 30 || result.Point.Criticality() > 1e-6 {
+		t.Errorf("%s with %d non-zeros and criticality %g", result.Stop, active, result.Point.Criticality())
+	}
+}
+
 func TestLimitsReturnTheBestPointSoFar(t *testing.T) {
 	m := models(t, 3)["p=4,q"]
 	for _, method := range m.solvers() {

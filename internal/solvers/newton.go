@@ -18,43 +18,26 @@ type newton struct {
 	face problems.Face
 	// allowance is the passes over the matrix that one descend may cost.
 	allowance float64
-	// maxMass limits Σ c_i·x_i². Along dependent columns F can fall for ever, and a
-	// leap could go so far that their products cancel to noise.
-	maxMass float64
+	// blocked is true if the face's edges spoiled the last step.
+	blocked bool
+	active  []int
 
 	step, residual, scaled, direction, product, inverse []float64
 }
-
-func newNewton(r *run) newton {
-	m := newton{run: r, allowance: 32, maxMass: math.Inf(1)}
-	if !r.problem.Homogeneous && !r.problem.Denominator.Shape().Concave {
-		numerator, _ := r.point.Parts()
-		m.maxMass = 1e12 * (numerator + m.mass())
-	}
-	return m
-}
-
-func (m *newton) mass() (sum float64) {
-	for i, v := range m.point.X {
-		sum += m.problem.Curvature[i] * v * v
-	}
-	return sum
-}
-
-func (m *newton) outOfRange() bool { return m.mass() > m.maxMass }
 
 // descend takes Newton steps while they gain and the allowance lasts, and
 // returns their cost in passes. lastFall is the relative gain of the last pass.
 func (m *newton) descend(scratch []float64, lastFall float64) (cost float64) {
 	for range 8 {
-		if m.stopped() || cost > m.allowance || m.outOfRange() {
+		if m.stopped() || cost > m.allowance {
 			break
 		}
-		m.point.Face(&m.face)
-		size := len(m.face.Free)
+		m.active = m.point.Active(m.active[:0])
+		size := len(m.active)
 		if size == 0 {
 			break
 		}
+		m.point.Face(&m.face, m.active)
 		share := float64(size) / float64(m.problem.N())
 		// Solving exactly is wasted far from the answer, unless it costs little.
 		accuracy := 1e-10
@@ -77,17 +60,17 @@ func (m *newton) descend(scratch []float64, lastFall float64) (cost float64) {
 	return cost
 }
 
-// solve sets step to Newton's, by conjugate gradients scaled with f's curvature.
+// solve sets step to Newton's, by conjugate gradients scaled by the diagonal.
 // It stops where the face curves downwards; solved is false if it hit the limit.
 func (m *newton) solve(limit int, accuracy float64) (products int, solved bool) {
 	size := len(m.face.Free)
 	for _, v := range []*[]float64{&m.step, &m.residual, &m.scaled, &m.direction, &m.product, &m.inverse} {
 		*v = slices.Grow((*v)[:0], size)[:size]
 	}
-	fallback := floats.Max(m.problem.Curvature)
+	fallback := floats.Max(m.leash.stiffness)
 	for k, i := range m.face.Free {
 		m.inverse[k] = 1
-		if c := m.problem.Curvature[i]; c > 0 {
+		if c := m.leash.stiffness[i]; c > 0 {
 			m.inverse[k] = 1 / c
 		} else if fallback > 0 {
 			m.inverse[k] = 1 / fallback
@@ -130,15 +113,15 @@ func (m *newton) leaveCurved(first bool) {
 
 // search tries the whole step, cut off at the face's edges, and then shorter ones.
 func (m *newton) search(scratch []float64) (trials int, full bool) {
-	mass := 0.0
-	for k, i := range m.face.Free {
-		mass += m.problem.Curvature[i] * m.step[k] * m.step[k]
-	}
-	if mass > m.maxMass {
-		floats.Scale(math.Sqrt(m.maxMass/mass), m.step)
+	floats.Scale(m.leash.allowed(m.point, m.step, m.face.Free), m.step)
+	reach := 1.0
+	for k, d := range m.step {
+		if d != 0 {
+			reach = min(reach, m.face.Edge(k, d)/d)
+		}
 	}
 	lengths := [3]float64{1, 0.25, 0.0625}
-	if reach := m.face.Reach(m.step); reach < 1 {
+	if m.blocked = reach < 1; m.blocked {
 		lengths[1], lengths[2] = math.Sqrt(reach), reach*(1+1e-12)
 	}
 	for _, t := range lengths {
@@ -149,6 +132,7 @@ func (m *newton) search(scratch []float64) (trials int, full bool) {
 		m.face.Advance(scratch, m.step, t)
 		// The last step sharpens x when F can no longer show it.
 		if m.trial().Reset(scratch); m.acceptWithin(m.point.Noise()) {
+			m.blocked = m.blocked && t < 1
 			return trials, t == 1
 		}
 	}
