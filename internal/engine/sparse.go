@@ -148,7 +148,7 @@ func (s *recovery) search() ([]float64, error) {
 	for _, size := range sizes {
 		s.path = append(s.path, PathPoint(size))
 	}
-	x, gamma := s.data.Settle(s.ctx, s.Team, found, s.data.weights)
+	x, gamma := s.data.Settle(s.ctx, s.Team, found, s.data.weights, options.Effort)
 	if s.found = found; s.gamma == 0 {
 		s.gamma = gamma
 	}

@@ -14,6 +14,8 @@ type fit struct {
 	rss     float64
 	// overlap is 1 less the columns' independence, and 0 where that is not known.
 	overlap float64
+	// l is the Cholesky factor of the columns' products, where it is known.
+	l [][]float64
 }
 
 // noFit uses no column and so leaves all of y, whose length is 1.
@@ -71,6 +73,9 @@ func (w *worker) solve(columns []int) fit {
 		if f.x[i] != 0 || !factor.dependent(i) {
 			kept = append(kept, i)
 		}
+	}
+	if t, ok := factor.(*triangle); ok && len(kept) == len(columns) {
+		f.l = t.l
 	}
 	f.columns, f.x = gather(f.columns, kept), gather(f.x, kept)
 	return f

@@ -87,7 +87,7 @@ func (w *worker) cross(left, right []int) [][]float64 {
 
 // crossDense multiplies the right columns, as stored, by copies of the left ones.
 func (w *worker) crossDense(out [][]float64, left, right []int) {
-	width := min(len(left), max(4, min(64, maxEntries/4/max(w.rows, len(right)))))
+	width := min(len(left), max(4, min(32, maxEntries/4/max(w.rows, len(right)))))
 	stored := matrix.Select(w.g, right)
 	for from := 0; from < len(left) && !w.cancelled(); from += width {
 		some := left[from:min(from+width, len(left))]

@@ -38,13 +38,13 @@ func (d *Design) stretch(weights []float64, columns []int) (of func(j int) float
 
 // Settle returns the x that minimises F on the support of s, in the user's units,
 // and a γ at which no step along one coordinate leaves that support: twice the
-// least such γ, or what makes γ‖z‖₁ a tenth of ‖y‖² if that is more. It takes one
-// pass over the matrix. If ctx ends, x and γ are valid but promise nothing.
-func (d *Design) Settle(ctx context.Context, team *parallel.Team, s Solution, weights []float64) (x []float64, gamma float64) {
+// least such γ, or what makes γ‖z‖₁ a tenth of ‖y‖² if that is more. That takes one
+// pass over the matrix; where a pass is much of the effort, a larger γ that needs
+// none is returned. If ctx ends, x and γ are valid but promise nothing.
+func (d *Design) Settle(ctx context.Context, team *parallel.Team, s Solution, weights []float64, e Effort) (x []float64, gamma float64) {
 	w := &worker{Design: d, ctx: ctx, team: team, allowance: Standard.budget(d, len(s.Support))}
 	stretch, unit := d.stretch(weights, s.Support)
-	left := s.ResidualNorm / d.Y.Norm
-	f := fit{columns: s.Support, x: d.toUnit(s.Support, s.Coefficients), rss: left * left}
+	f := s.fit
 	if !s.Exact {
 		f = w.inflate(f, stretch)
 	}
@@ -59,16 +59,20 @@ func (d *Design) Settle(ctx context.Context, team *parallel.Team, s Solution, we
 	if s.Exact {
 		return x, gamma * unit
 	}
-	mu, c := f.rss/(2*size), w.correlations(f)
+	// No unit column's product with the residual exceeds the residual's length.
+	mu, c := f.rss/(2*size), slices.Repeat([]float64{math.Sqrt(f.rss)}, len(x))
+	if d.passCost() < e.budget(d, 1)/8 {
+		c = w.correlations(f)
+	}
 	for _, j := range d.usable {
 		if x[j] != 0 {
 			continue
 		}
 		// While |zⱼ| is under the smallest entry it pays γ|zⱼ|. Beyond, it takes
 		// that entry's place among the k largest, and then that one pays.
-		e := stretch(j)
-		gamma = max(gamma, 2*math.Abs(c[j])/e)
-		if reach := math.Abs(c[j]) + mu*e; reach*e > smallest {
+		per := stretch(j)
+		gamma = max(gamma, 2*math.Abs(c[j])/per)
+		if reach := math.Abs(c[j]) + mu*per; reach*per > smallest {
 			gamma = max(gamma, reach*reach/smallest)
 		}
 	}
@@ -88,7 +92,11 @@ func (w *worker) inflate(f fit, stretch func(j int) float64) fit {
 			held += stretch(j) * math.Abs(f.x[i])
 		}
 	}
-	factor, best, least := w.factorise(gather(f.columns, free)), f, math.Inf(1)
+	var factor factorisation = &triangle{w: w, columns: f.columns, l: f.l}
+	if len(f.l) != len(free) {
+		factor = w.factorise(gather(f.columns, free))
+	}
+	best, least := f, math.Inf(1)
 	for changed := len(free) > 0; changed && w.affords(0); {
 		direction := factor.solveNormal(slices.Clone(signs))
 		size, q := held, 0.0

@@ -19,6 +19,8 @@ type Solution struct {
 	// Independence is the least distance of one of the support's unit columns from
 	// the span of earlier ones: 1 for orthogonal columns, and 0 for dependent ones.
 	Independence float64
+
+	fit fit
 }
 
 // Refit returns least squares on the given usable columns, which come most
@@ -61,7 +63,7 @@ func (d *Design) solution(f fit) Solution {
 	s := Solution{
 		Support: gather(f.columns, order), Coefficients: gather(f.x, order),
 		Intercept: d.Y.Mean, ResidualNorm: math.Sqrt(f.rss) * d.Y.Norm, Exact: f.rss <= d.exactBelow(),
-		Independence: 1 - f.overlap,
+		Independence: 1 - f.overlap, fit: f,
 	}
 	for i, j := range s.Support {
 		s.Coefficients[i] = d.toUser(j, s.Coefficients[i])

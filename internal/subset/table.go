@@ -26,6 +26,7 @@ type table struct {
 	c       []float64   // Pᵀ(y − Bx)
 	free    []float64   // each pool column's squared distance from the span of B
 	rss     float64
+	room    int // the number of chosen columns that rows of inverse are made to hold
 }
 
 // tableCost is the work of choosing s columns from a pool of p.
@@ -35,7 +36,7 @@ func (d *Design) tableCost(s, p int) float64 {
 
 // newTable chooses the first count columns of the pool, but for dependent ones.
 func (w *worker) newTable(pool []int, count int) *table {
-	t := &table{worker: w, pool: pool, c: gather(w.aty, pool), free: slices.Repeat([]float64{1}, len(pool)), rss: 1}
+	t := &table{worker: w, pool: pool, c: gather(w.aty, pool), free: slices.Repeat([]float64{1}, len(pool)), rss: 1, room: count}
 	var rows [][]float64
 	if count == len(pool) {
 		rows = w.square(pool)
@@ -72,7 +73,7 @@ func (t *table) enterWith(j int, row []float64) {
 	}
 	t.free[j] = 0
 
-	last := make([]float64, s+1)
+	last := make([]float64, s+1, max(s+1, t.room))
 	for i, onto := range t.onto {
 		last[i] = -onto[j] / free
 	}
@@ -142,6 +143,7 @@ func byGain(t *table, j int) float64 { return t.gain(t.pool[j], t.c[j], t.free[j
 
 // grow chooses columns by the rule until there are k, or none lowers rss.
 func (t *table) grow(k int, score rule) {
+	t.room = k
 	for len(t.chosen) < k && !t.cancelled() {
 		t.spent += 2 * scalarCost * float64(len(t.pool))
 		best, most := -1, t.exactBelow()/1e4
