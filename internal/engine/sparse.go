@@ -3,8 +3,6 @@ package engine
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/problems"
 	"github.com/fracopt/fracopt/internal/solvers"
@@ -98,9 +96,7 @@ func (p *SparseRecovery) solve(r *run) (*Result, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	// A plain start that is merely still large has not run away.
-	grew := s.auto() || r.Resume != nil || floats.Norm(end.Point.X, 1) >= floats.Norm(start, 1)
-	return s.report(end, grew), nil
+	return s.report(start, end), nil
 }
 
 func (s *recovery) auto() bool { return s.Start == nil && !s.RandomStart }

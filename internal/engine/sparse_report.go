@@ -12,11 +12,15 @@ import (
 )
 
 // report turns the solver's last point into the user's answer.
-func (s *recovery) report(end solvers.Result, grew bool) *Result {
+func (s *recovery) report(start []float64, end solvers.Result) *Result {
 	x := s.data.toUser(end.Point.X)
 	refit := s.refit(end.Point.X, x)
-	result := s.resultOf(end)
-	result.X = x
+	result := &Result{X: x, Objective: end.Point.Objective(), Iterations: end.Iterations, StopReason: string(end.Stop)}
+	if s.stoodStill(start, end) {
+		result.Certificate = Certificate{CoordinateWise: true, BestCoordinateGain: new(0.0)}
+	} else {
+		result.Certificate = s.certify(end.Point)
+	}
 	s.describe(result, refit)
 
 	lower := 1 + s.data.LeastExcess(s.ctx, s.k, s.data.weights)/s.gamma
@@ -32,10 +36,19 @@ func (s *recovery) report(end solvers.Result, grew bool) *Result {
 	if s.path != nil && !slices.ContainsFunc(s.path, func(p PathPoint) bool { return p.Criterion < 0 }) && s.ctx.Err() == nil {
 		s.warn("weak_signal", "no set of columns explains the observations better than chance would; do not rely on this support")
 	}
-	if grew {
+	// A plain start that is merely still large has not run away.
+	if s.auto() || s.Resume != nil || floats.Norm(end.Point.X, 1) >= floats.Norm(start, 1) {
 		s.warnOfRunaway(x, refit)
 	}
 	return result
+}
+
+// stoodStill reports whether the solver's own pass is the certificate: it found
+// the best step along every coordinate, and none moved x beyond rounding. Under
+// a chosen γ, steps so small change F by less than its own rounding error.
+func (s *recovery) stoodStill(start []float64, end solvers.Result) bool {
+	return (s.solver == "pcd" || s.solver == "fcd") && s.data.Gamma == nil && end.Stop == solvers.Converged &&
+		slices.EqualFunc(start, end.Point.X, func(a, b float64) bool { return math.Abs(a-b) <= 1e-10*math.Abs(a) })
 }
 
 // refit returns least squares on the k largest entries of the solver's u, which is the user's x.

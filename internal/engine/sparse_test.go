@@ -149,6 +149,11 @@ func TestEverySolverKeepsTheSearchedSupport(t *testing.T) {
 			p.Bound = new(5.0)
 		}
 		start := recoverWith(t, p, func(o *engine.Options) { o.MaxIterations = new(0) })
+		end := recoverWith(t, p, nil)
+		again := recoverWith(t, p, func(o *engine.Options) { o.Start, o.MaxIterations = end.X, new(0) })
+		if claimed, found := *end.Certificate.BestCoordinateGain, *again.Certificate.BestCoordinateGain; found > claimed+1e-14 {
+			t.Errorf("seed %d: a step gains %g, but the certificate says %g", seed, found, claimed)
+		}
 		for _, solver := range engine.Pairings()[p.Type()] {
 			r := recoverWith(t, p, func(o *engine.Options) { o.Solver, o.MaxIterations = solver, new(200) })
 			if !slices.Equal(r.Recovery.Support, start.Recovery.Support) || r.Objective > start.Objective*(1+1e-14) {

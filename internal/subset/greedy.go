@@ -49,7 +49,12 @@ func (w *worker) pursue(f fit, k int) fit {
 		if len(f.columns) < k {
 			count = max(count, k-len(f.columns))
 		}
-		next := w.narrow(w.promising(f, w.correlations(f), count), k)
+		c := w.correlations(f)
+		columns := w.promising(f, c, count)
+		if len(f.columns) == k && !w.affords(0) && prospect(f, gather(c, columns[k:])) < 0.01*f.rss {
+			break
+		}
+		next := w.narrow(columns, k)
 		if !next.beats(f) {
 			break
 		}
@@ -60,6 +65,17 @@ func (w *worker) pursue(f fit, k int) fit {
 		}
 	}
 	return f
+}
+
+// prospect estimates the fall in rss from putting columns with the correlations
+// c, largest first, in place of f's weakest ones, as if all were orthogonal.
+func prospect(f fit, c []float64) (fall float64) {
+	order := f.heaviest(len(f.x))
+	for i := range min(len(c), len(order)) {
+		weak := f.x[order[len(order)-1-i]]
+		fall += max(c[i]*c[i]-weak*weak, 0)
+	}
+	return fall
 }
 
 // poolSize returns the size of the pool from which a table chooses k columns within
