@@ -149,7 +149,7 @@ func (l *Load) checkFinite(a matrix.Matrix) error {
 		}
 		column := a.Column(j)
 		for k, v := range column.Value {
-			if v-v != 0 { //nolint:gocritic // true of NaN and ±Inf alone, in one comparison
+			if v-v != 0 { // true of NaN and ±Inf alone, in one comparison
 				return Refuse("the entry in row %d, column %d (counting from 0) is %v; every entry must be a finite number", column.Row(k), j, v)
 			}
 		}
