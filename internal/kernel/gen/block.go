@@ -43,12 +43,25 @@ func (s isa) axpy4Dot4() {
 }
 
 // products4 ends a function that returns the products of four columns with y.
+// Near their end it prefetches the four that follow them in a dense matrix.
 func (s isa) products4(name string, y func(position) vector) {
 	columns, sums := bases(name, 0, 4), [2][]vector{s.zeros(4), s.zeros(4)}
+	threeColumns := Load(Param("y").Len(), GP64())
+	LEAQ(Mem{Base: threeColumns, Index: threeColumns, Scale: 2}, threeColumns)
 	s.loop("entries", Param("y"), len(sums), func(p position) {
+		if p.startsLine() {
+			const entries = ahead / 4 / 8
+			later := position{isa: s, nth: p.nth, index: GP64()}
+			LEAQ(Mem{Base: p.index, Index: threeColumns, Scale: 1}, later.index)
+			CMPQ(p.left, U32(entries))
+			CMOVQGT(p.index, later.index)
+			for _, column := range columns {
+				PREFETCHT0(later.in(column).Offset(8 * entries))
+			}
+		}
 		v := y(p)
 		for i, column := range columns {
-			VFMADD231PD(p.stream(column, ahead/4), v, sums[p.nth][i])
+			VFMADD231PD(p.read(column), v, sums[p.nth][i])
 		}
 	})
 	for i := range columns {

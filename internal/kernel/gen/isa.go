@@ -124,9 +124,9 @@ func base(slice gotypes.Component) reg.Register { return Load(slice.Base(), GP64
 // or at the end the lanes that mask selects, the others reading as zero.
 type position struct {
 	isa
-	nth   int // which of the unrolled copies this is
-	index reg.Register
-	mask  reg.Register
+	nth         int          // which of the unrolled copies this is
+	index, left reg.Register // the entries before the first copy, and from it on
+	mask        reg.Register
 }
 
 func (p position) in(slice reg.Register) Mem {
@@ -151,12 +151,14 @@ const ahead = 4096
 
 // stream is read for a slice that comes from main memory. It asks for the line
 // that lies some bytes ahead, which at a column's end is the start of the next.
-func (p position) stream(slice reg.Register, bytes int) vector {
-	if p.mask == nil && p.lanes*p.nth%8 == 0 {
-		PREFETCHT1(p.in(slice).Offset(bytes))
+func (p position) stream(slice reg.Register) vector {
+	if p.startsLine() {
+		PREFETCHT0(p.in(slice).Offset(ahead))
 	}
 	return p.read(slice)
 }
+
+func (p position) startsLine() bool { return p.mask == nil && p.lanes*p.nth%8 == 0 }
 
 func (p position) write(v vector, slice reg.Register) {
 	switch {
@@ -188,14 +190,14 @@ func (s isa) loop(name string, slice gotypes.Component, unroll int, body func(po
 	for _, copies := range slices.Compact([]int{unroll, 1}) {
 		repeat(fmt.Sprint(name, "_by", copies), left, copies*s.lanes, func() {
 			for c := range copies {
-				body(position{s, c, index, nil})
+				body(position{s, c, index, left, nil})
 			}
 			ADDQ(U32(copies*s.lanes), index)
 		})
 	}
 	TESTQ(left, left)
 	JZ(LabelRef(name + "_done"))
-	body(position{s, 0, index, s.firstLanes(left)})
+	body(position{s, 0, index, left, s.firstLanes(left)})
 	Label(name + "_done")
 }
 

@@ -22,11 +22,11 @@ func (s isa) reduction(name, fusedName, results string, fused bool) (operands fu
 	if fused {
 		s.function(fusedName, "func(a float64, x, y, next []float64) "+results)
 		update, next := s.update(), base(Param("next"))
-		return func(p position) (vector, vector) { return p.stream(next, ahead), update(p) }
+		return func(p position) (vector, vector) { return p.stream(next), update(p) }
 	}
 	s.function(name, "func(x, y []float64) "+results)
 	x, y := base(Param("x")), base(Param("y"))
-	return func(p position) (vector, vector) { return p.stream(x, ahead), p.read(y) }
+	return func(p position) (vector, vector) { return p.stream(x), p.read(y) }
 }
 
 func (s isa) axpy() {
