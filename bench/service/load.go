@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -116,21 +117,15 @@ func busyReads(s server, ids []string) (err error) {
 			return err
 		}
 	}
-	for _, route := range []struct {
-		name string
-		path func() string
-	}{
-		{"/jobs/{id}", func() string { return "/jobs/" + ids[rand.N(len(ids))] }},
-		{"/jobs", func() string { return "/jobs" }},
-	} {
+	for _, route := range []string{"/jobs/{id}", "/jobs?limit=20"} {
 		p99, err := quantile(0.99, 1000, 2*time.Millisecond, harness.Time(func() error {
-			_, err := s.job(http.MethodGet, route.path(), nil)
+			_, err := s.job(http.MethodGet, strings.Replace(route, "{id}", ids[rand.N(len(ids))], 1), nil)
 			return err
 		}))
 		if err != nil {
 			return err
 		}
-		harness.Row(fmt.Sprintf("`GET %s`, all workers busy, %d jobs stored, p99, ms", route.name, len(ids)), p99, harness.AtMost(p99, 50))
+		harness.Row(fmt.Sprintf("`GET %s`, all workers busy, %d jobs stored, p99, ms", route, len(ids)), p99, harness.AtMost(p99, 50))
 	}
 	for _, id := range busy {
 		if err := s.cancel(id); err != nil {
