@@ -34,7 +34,7 @@ type Builder struct {
 	columns     []column
 	named       bool
 	labelled    bool        // the first column holds text
-	quotedIndex bool        // there is no header, and the rows start with "1", "2" and so on
+	quotedIndex bool        // there is no header, and the rows start with a count in quotes
 	top         int         // the number of the first row of data
 	left        int         // the first column that the studied rows fill
 	right       int         // the column after their last

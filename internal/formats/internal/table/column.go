@@ -106,14 +106,22 @@ func (b *Builder) name(header Row) {
 }
 
 // indexName matches what pandas and R call an index column after a round trip.
-var indexName = regexp.MustCompile(`^(Unnamed: 0|\.\.\.1|rownames|row\.names)?$`)
+var indexName = regexp.MustCompile(`^(Unnamed: 0(\.\d+)?|\.\.\.1|rownames|row\.names)?$`)
 
-// hasIndex reports whether the first column only labels the rows.
-func (b *Builder) hasIndex() bool {
-	if hint := b.l.Hints.IndexColumn; hint != nil {
-		return *hint
+// indexEnd returns the column after those that only label the rows. pandas writes
+// one for each level of its index, and one more in each round trip.
+func (b *Builder) indexEnd() int {
+	switch hint := b.l.Hints.IndexColumn; {
+	case hint != nil && *hint, hint == nil && b.quotedIndex:
+		return b.left + 1
+	case hint != nil, !b.named:
+		return b.left
 	}
-	return b.quotedIndex || b.named && b.left+1 < len(b.columns) && indexName.MatchString(b.columns[b.left].name)
+	end := b.left
+	for end+1 < len(b.columns) && indexName.MatchString(b.columns[end].name) {
+		end++
+	}
+	return end
 }
 
 // names returns a different name for each kept column, as pandas would make them.

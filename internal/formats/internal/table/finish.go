@@ -96,13 +96,13 @@ func (b *Builder) sumsUp(r Row) bool {
 // chooseColumns returns the columns of numbers, and says why the others are left out.
 func (b *Builder) chooseColumns() (kept []int, err error) {
 	var texts, empty, flawed []string
-	worst, worstRow := -1, math.MaxInt
+	worst, worstRow, indexEnd := -1, math.MaxInt, b.indexEnd()
 	for j := range b.columns {
 		c := &b.columns[j]
 		flaw, isFlawed := c.flaw()
 		switch unused := c.empty.count == b.rows; {
 		case unused && c.name == "" && (j < b.left && (b.Sheet || b.rows > 1) || j >= b.right):
-		case j == b.left && b.hasIndex():
+		case b.left <= j && j < indexEnd:
 			b.warn("index_column", "left out %s, which labels the rows; set index_column to false to keep it", b.label(j))
 		case unused && b.rows > 1:
 			empty = append(empty, b.label(j))

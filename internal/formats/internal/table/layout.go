@@ -44,8 +44,14 @@ func (b *Builder) split(rows []Row) (header *Row, data []Row, err error) {
 			load.Count(len(skipped), "row"), skipped[0].Number, describe(skipped[0]))
 	}
 	b.left = t.left
-	b.quotedIndex = header == nil && start < len(rows) && rows[start].quotesFirst() && t.counted(rows[start:])
-	return header, rows[start:], nil
+	data = rows[start:]
+	b.quotedIndex = header == nil && len(data) > 1 && !slices.ContainsFunc(data, func(r Row) bool { return !r.quotesCount() })
+	// pandas writes a row for each level of names, and the upper ones repeat.
+	if header != nil && len(data) > 0 && b.l.Hints.Header == nil && header.distinct() < header.filled() && t.standsOut(data[0], data[1:]) {
+		b.warn("no_header", "row %d (%s) was read as data; if it names the columns, set skip_rows to %d and header to true",
+			data[0].Number, describe(data[0]), data[0].Number-1)
+	}
+	return header, data, nil
 }
 
 func (t *layout) survey() {
@@ -151,16 +157,11 @@ func (t *layout) pickNames(i int) (at, start int) {
 		if at >= 0 && t.mayBeSpoiled(r, t.rows[at]) {
 			break
 		}
-		different := map[string]bool{}
-		for _, c := range r.Cells {
-			different[string(c.Text)] = true
-		}
-		delete(different, "")
 		if t.isComment(r) && r.extent() != len(t.numeric) {
 			continue
 		}
-		if len(different) > most || len(different) == most && (r.afterGap || t.isComment(t.rows[at])) {
-			at, most = start, len(different)
+		if n := r.distinct(); n > most || n == most && (r.afterGap || t.isComment(t.rows[at])) {
+			at, most = start, n
 		}
 	}
 	if at == i && t.rows[at].count(Number) > 0 {
@@ -250,28 +251,43 @@ func (t *layout) numericHeader(r Row, below []Row) (bool, error) {
 	positions := countsFrom(values, 0) && !slices.ContainsFunc(r.Cells, Cell.fractional)
 	corner := r.at(t.left).Kind == Empty && r.extent()-r.filled() == t.left+1
 	indexed := corner && (t.counted(below) || !t.leftIsNumeric())
-	fractions, allNumbers := t.someFractional(below), len(values) == r.extent()-t.left
+	fractions, allNumbers := t.fractionalColumns(below, 1) > 0, len(values) == r.extent()-t.left
 	switch {
-	case only(years), only(scale) && (corner || texts > 0):
+	case only(years), only(scale) && (corner || texts > 0), r.quotesAll() && !slices.ContainsFunc(below, Row.quotesValue):
 		return true, nil
 	case positions && (indexed || corner && len(values) > 1 || fractions && len(values) > 2): // pandas' default names
 		return true, nil
-	case indexed, only(scale) && (positions || !allNumbers), positions && fractions && len(values) == 2:
+	case indexed, positions && corner, only(scale) && (positions || !allNumbers), positions && fractions && len(values) == 2:
 		return false, load.Refuse("row %d (%s) could be data or the names of the columns; set header to true or false", r.Number, describe(r))
-	case positions && (fractions || len(values) > 2), r.count(Text) > texts:
+	case positions, t.standsOut(r, below), r.count(Text) > texts:
 		t.warn("no_header", "row %d (%s) was read as data; if it names the columns, set header to true", r.Number, describe(r))
 	}
 	return false, nil
 }
 
-// someFractional reports whether a column has only fractions, in two rows or more.
-func (t *layout) someFractional(rows []Row) bool {
+// fractionalColumns counts the columns in which at least a share of two or more rows
+// are fractions. Spreadsheets and R write the odd round value as an integer.
+func (t *layout) fractionalColumns(rows []Row, share float64) (columns int) {
 	for j := range t.numeric {
-		if len(rows) > 1 && !slices.ContainsFunc(rows, func(r Row) bool { return !r.at(j).fractional() }) {
-			return true
+		fractions := 0
+		for _, r := range rows {
+			if r.at(j).fractional() {
+				fractions++
+			}
+		}
+		if len(rows) > 1 && float64(fractions) >= share*float64(len(rows)) {
+			columns++
 		}
 	}
-	return false
+	return columns
+}
+
+// standsOut reports whether a row has only integers, not all alike, where most of
+// the columns below have fractions.
+func (t *layout) standsOut(r Row, below []Row) bool {
+	values := r.numbers()
+	return len(values) > 1 && slices.Min(values) < slices.Max(values) && !slices.ContainsFunc(r.Cells, Cell.fractional) &&
+		2*t.fractionalColumns(below, 0.75) > len(values)
 }
 
 func (t *layout) warnHeader(r Row) {

@@ -54,6 +54,16 @@ func (r Row) count(kind Kind) (n int) {
 
 func (r Row) filled() int { return len(r.Cells) - r.count(Empty) }
 
+// distinct counts the different texts of the cells that are not empty.
+func (r Row) distinct() int {
+	texts := map[string]bool{}
+	for _, c := range r.Cells {
+		texts[string(c.Text)] = true
+	}
+	delete(texts, "")
+	return len(texts)
+}
+
 // numbers returns the values of the row's numbers.
 func (r Row) numbers() (values []float64) {
 	for _, c := range r.Cells {
@@ -84,6 +94,26 @@ func (r Row) marked() (marked, surely bool) {
 
 // quotesFirst reports whether the row starts as R writes one, with its name in quotes.
 func (r Row) quotesFirst() bool { return r.at(0).Quoted && len(r.Cells) > 1 && !r.at(1).Quoted }
+
+// quotesCount reports whether that name is a whole number.
+func (r Row) quotesCount() bool {
+	return r.quotesFirst() && r.Cells[0].Kind == Number && !r.Cells[0].fractional()
+}
+
+// quotesAll reports whether the row is written as R writes names: all in quotes,
+// which no comma calls for.
+func (r Row) quotesAll() bool {
+	return !slices.ContainsFunc(r.Cells, func(c Cell) bool { return c.Kind != Empty && (!c.Quoted || bytes.ContainsRune(c.Text, ',')) })
+}
+
+// quotesValue reports whether the row has a number in quotes that is not its name.
+func (r Row) quotesValue() bool {
+	cells := r.Cells
+	if r.quotesFirst() {
+		cells = cells[1:]
+	}
+	return slices.ContainsFunc(cells, func(c Cell) bool { return c.Quoted && c.Kind != Text })
+}
 
 // fractional reports whether a number is, or is written as, more than an integer.
 func (c Cell) fractional() bool {
