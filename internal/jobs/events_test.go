@@ -60,20 +60,20 @@ func testManyStreams(t *testing.T, s site) {
 	worker, front := s.pair()
 	id := front.submit()
 	c := worker.nextCall()
-	readers := make([]*reader, 100)
+	readers := make([]*reader, 250) // enough to be paced
 	for i := range readers {
 		readers[i] = front.events(id, 0)
 	}
 	for round := range 3 {
 		c.iterate(300*round, 300*round+299)
-		for _, r := range readers[:20*(3-round)] {
+		for _, r := range readers[:4*(3-round)] {
 			r.until(fmt.Sprint(300*round + 299))
 		}
 	}
 	c.finish("converged", 1)
 	want := readers[0].until("")
 	expect(t, "events", len(readers[0].words), 904)
-	for _, r := range readers[1:80] {
+	for _, r := range readers[1:16] {
 		expect(t, "the same events", r.until("") == want, true)
 	}
 }

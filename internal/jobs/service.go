@@ -19,6 +19,7 @@ import (
 	"math"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -77,8 +78,9 @@ type Service struct {
 	cores   *parallel.Pool
 	solve   func(context.Context, engine.Problem, engine.Options, engine.Host) (*engine.Result, error)
 
-	feeds feeds
-	runs  sync.Map // a *run for each lease that this node holds or is about to take
+	feeds   feeds
+	streams atomic.Int64 // how many are open
+	runs    sync.Map     // a *run for each lease that this node holds or is about to take
 	// lastAttempt is held while a job has its last attempt on this node.
 	lastAttempt sync.Mutex
 

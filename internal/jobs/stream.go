@@ -11,6 +11,8 @@ import (
 	"github.com/fracopt/fracopt/internal/wire"
 )
 
+const streamWrites = 2000
+
 // Stream reads one job's events, first those stored and then those to come.
 // It is for one goroutine. It holds only a position, so a stream that is not
 // read costs nothing and loses nothing.
@@ -42,6 +44,7 @@ func (s *Service) Events(ctx context.Context, owner, id string, after int64) (*S
 		return nil, err
 	}
 	stream.after = max(after, 0)
+	s.streams.Add(1)
 	s.metrics.Streams.Inc()
 	return stream, nil
 }
@@ -49,6 +52,7 @@ func (s *Service) Events(ctx context.Context, owner, id string, after int64) (*S
 // Close ends the stream. Call it once.
 func (st *Stream) Close() {
 	st.s.feeds.leave(st.feed)
+	st.s.streams.Add(-1)
 	st.s.metrics.Streams.Dec()
 }
 
@@ -74,6 +78,7 @@ func (st *Stream) Next(ctx context.Context) ([]Event, error) {
 		case st.job.ended():
 			return st.done()
 		default:
+			st.pace(ctx)
 			if err = st.advance(ctx); err == nil && st.job.ended() {
 				st.after = min(st.after, st.job.lastEvent) // An id from the future must not hide "done".
 			}
@@ -87,6 +92,20 @@ func (st *Stream) Next(ctx context.Context) ([]Event, error) {
 		}
 	}
 	return nil, io.EOF
+}
+
+// pace holds a node with many streams to about streamWrites a second, by sending
+// more events in each, but at least once a second. All streams wake on the same
+// tick, so that those of one job go on sharing their reads.
+func (st *Stream) pace(ctx context.Context) {
+	tick := min(time.Duration(st.s.streams.Load())*time.Second/streamWrites, time.Second)
+	if tick <= saveEvery {
+		return
+	}
+	select {
+	case <-time.After(time.Until(time.Now().Truncate(tick).Add(tick))):
+	case <-ctx.Done():
+	}
 }
 
 // advance waits until the job may have changed, and looks at it again.
