@@ -44,6 +44,9 @@ func newRun(ctx context.Context, o Options, host Host, solver string, began time
 
 func (r *run) elapsed() time.Duration { return time.Since(r.began) }
 
+// auto reports whether the start is to be searched for.
+func (r *run) auto() bool { return r.Start == nil && !r.RandomStart }
+
 func (r *run) warn(code, format string, args ...any) {
 	r.warnings = append(r.warnings, fault.Warn(code, format, args...))
 }

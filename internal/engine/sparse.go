@@ -99,8 +99,6 @@ func (p *SparseRecovery) solve(r *run) (*Result, error) {
 	return s.report(start, end), nil
 }
 
-func (s *recovery) auto() bool { return s.Start == nil && !s.RandomStart }
-
 // start settles k and γ, and returns the solver's first point and its number.
 // Where k or γ is left out, the search chooses it whatever the start, so that
 // requests which differ only in solver or start minimise the same F.
@@ -138,7 +136,7 @@ func (s *recovery) search() ([]float64, error) {
 	}
 	found, sizes := s.data.Search(s.ctx, s.Team, options)
 	// With room for more than the independent columns, x could only run away.
-	if s.k == 0 || s.auto() && !found.Exact && s.ctx.Err() == nil {
+	if s.k == 0 || !found.Exact && s.ctx.Err() == nil {
 		s.k = len(found.Support)
 	}
 	for _, size := range sizes {
