@@ -1,14 +1,16 @@
 package engine
 
 import (
-	"context"
-	"errors"
+	"math"
 	"slices"
 
 	"github.com/fracopt/fracopt/internal/problems"
 	"github.com/fracopt/fracopt/internal/solvers"
 	"github.com/fracopt/fracopt/internal/spectral"
 )
+
+// afterStop is the most matrix entries on which a stopped solve still makes a pass that it can do without.
+const afterStop = 1 << 22
 
 // eigen is one solve of an LpEigen. It finds the components one after another,
 // each in the space that those before it leave.
@@ -54,7 +56,7 @@ func (e *eigen) findAll() error {
 	space := e.first
 	for k := 0; ; k++ {
 		if e.Resume != nil && k < len(e.Resume.Finished) {
-			e.add(space, e.Resume.Finished[k])
+			e.add(space, e.Resume.Finished[k], 0)
 		} else if err := e.find(space, k); err != nil {
 			return err
 		}
@@ -79,12 +81,15 @@ func (e *eigen) find(space *spectral.Space, k int) error {
 	if e.model.count() > 1 {
 		d.component = &k
 	}
-	start := e.start(space, k, &d)
-	problem, err := problems.LpEigen(e.grace, space.A, space.P, space.Q)
-	if errors.Is(err, context.Canceled) || (e.ctx.Err() != nil && k > 0 && d.first == 0) {
+	start, size := e.start(space, k, &d)
+	var problem *problems.Problem
+	if !e.hurried() {
+		problem, _ = problems.LpEigen(e.grace, space.A, space.P, space.Q) // it fails only after a stop
+	}
+	if problem == nil || e.hurried() || (e.ctx.Err() != nil && k > 0 && d.first == 0) {
 		e.interrupted(start, d)
 		if k == 0 || d.first > 0 {
-			e.add(space, start)
+			e.add(space, start, size)
 			e.iterations += d.first
 		}
 		return nil
@@ -93,7 +98,8 @@ func (e *eigen) find(space *spectral.Space, k int) error {
 	if err != nil {
 		return err
 	}
-	e.add(space, end.Point.X)
+	_, g := end.Point.Parts()
+	e.add(space, end.Point.X, math.Sqrt(g))
 	e.iterations += end.Iterations
 	if end.Stop != solvers.Converged {
 		e.stop = end.Stop
@@ -104,27 +110,39 @@ func (e *eigen) find(space *spectral.Space, k int) error {
 	return nil
 }
 
-// start returns the first point of component k. A user's vector serves the first component alone.
-func (e *eigen) start(space *spectral.Space, k int, d *descent) []float64 {
+// hurried reports whether the solve was stopped, and a pass over its matrix takes long.
+func (e *eigen) hurried() bool { return e.ctx.Err() != nil && e.model.Matrix.Stored() > afterStop }
+
+// start returns the first point of component k, and ‖Ax‖ there if that is known.
+// A user's vector serves the first component alone.
+func (e *eigen) start(space *spectral.Space, k int, d *descent) (x []float64, size float64) {
 	switch c := e.Resume; {
 	// At iteration 0 the search may have been cut short, so it is run again.
 	case c != nil && k == len(c.Finished) && c.Iteration > 0:
 		d.first = c.Iteration
-		return c.X
+		return c.X, 0
 	case e.Start != nil && k == 0:
-		return space.FromUser(e.Start)
+		return space.FromUser(e.Start), 0
 	case e.RandomStart:
-		return space.Hold(e.gaussian(space.Dim(), 1, k))
+		return space.Hold(e.gaussian(space.Dim(), 1, k)), 0
 	}
-	return space.Search(e.ctx, e.effort, e.model.count(), e.Seed, func(p spectral.Progress) {
+	x = space.Search(e.ctx, e.effort, e.model.count(), e.Seed, func(p spectral.Progress) {
 		e.searched(Search{Stage: p.Stage, Starts: p.Starts, Objective: &p.Objective, Component: d.component})
+		size = math.Sqrt(d.factor / p.Objective)
 	})
+	return x, size
 }
 
-func (e *eigen) add(space *spectral.Space, x []float64) {
-	c := space.Component(x)
+// add records a component. size is ‖Ax‖, or 0 if that is not known.
+func (e *eigen) add(space *spectral.Space, x []float64, size float64) {
+	var c spectral.Component
+	if size > 0 && e.hurried() {
+		c = space.Measured(x, size)
+	} else {
+		c = space.Component(x)
+	}
 	component := Component{Vector: c.Vector, Norm: c.Norm, Objective: 1 / c.Norm / c.Norm}
-	if e.model.model().Center {
+	if e.model.model().Center && c.Kurtosis > 0 {
 		component.Kurtosis = &c.Kurtosis
 	}
 	e.points, e.components = append(e.points, slices.Clone(x)), append(e.components, component)

@@ -29,7 +29,7 @@ func (e *eigen) result() (*Result, error) {
 // certificate judges the best component on the whole problem, whichever space it
 // was found in. It leaves out what a stop leaves no time for.
 func (e *eigen) certificate(best Component) (c Certificate) {
-	if e.grace.Err() != nil {
+	if e.grace.Err() != nil || e.hurried() {
 		return c
 	}
 	if e.whole == nil {
@@ -79,7 +79,7 @@ func (e *eigen) warnOfSubGaussian() {
 	m, _ := e.model.Matrix.Dims()
 	var flat []int
 	for k, c := range e.components {
-		if *c.Kurtosis < 3-2*math.Sqrt(24/float64(m)) {
+		if c.Kurtosis != nil && *c.Kurtosis < 3-2*math.Sqrt(24/float64(m)) {
 			flat = append(flat, k)
 		}
 	}

@@ -87,7 +87,17 @@ func (s *Space) Objective(f float64) float64 { return f / s.gain / s.gain }
 func (s *Space) Component(x []float64) Component {
 	x = s.normalize(x).x
 	z := s.source(x)
-	c := Component{Vector: make([]float64, len(s.unit)), Norm: s.gain * norm(z, s.P), Kurtosis: kurtosis(z)}
+	return Component{Vector: s.toUser(x), Norm: s.gain * norm(z, s.P), Kurtosis: kurtosis(z)}
+}
+
+// Measured is Component for an x of known ‖Ax‖_p. It reads no data, and so finds no Kurtosis.
+func (s *Space) Measured(x []float64, size float64) Component {
+	d := s.normalize(x)
+	return Component{Vector: s.toUser(d.x), Norm: s.gain * size / kernel.Dot(d.qx, x)}
+}
+
+func (s *Space) toUser(x []float64) []float64 {
+	vector := make([]float64, len(s.unit))
 	if s.basis != nil {
 		x = product(s.team, s.basis, x)
 	}
@@ -96,14 +106,14 @@ func (s *Space) Component(x []float64) Component {
 		if s.columns != nil {
 			j = s.columns[k]
 		}
-		c.Vector[j] = v * s.unit[j]
+		vector[j] = v * s.unit[j]
 	}
-	if -floats.Min(c.Vector) > floats.Max(c.Vector) {
-		for j, v := range c.Vector {
-			c.Vector[j] = 0 - v // a zero stays +0
+	if -floats.Min(vector) > floats.Max(vector) {
+		for j, v := range vector {
+			vector[j] = 0 - v // a zero stays +0
 		}
 	}
-	return c
+	return vector
 }
 
 // FromUser returns an x in the direction of the user's vector v.
