@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"github.com/fracopt/fracopt/internal/problems"
 	"github.com/fracopt/fracopt/internal/solvers"
 )
@@ -29,14 +31,14 @@ func (r *run) certify(at *problems.Point) Certificate {
 }
 
 // bound records a proven lower bound on the minimum. One that rounding has put
-// above the objective is lowered to it. A bound of 0 below it leaves no gap to state.
+// above the objective is lowered to it. A bound of 0, or next to it, leaves no gap to state.
 func (c *Certificate) bound(objective, lower float64) {
 	lower = min(lower, objective)
 	c.LowerBound = &lower
 	switch {
 	case objective == lower:
 		c.Gap = new(0.0)
-	case lower > 0:
+	case lower > 0 && objective/lower <= math.MaxFloat64:
 		c.Gap = new(objective/lower - 1)
 	}
 	c.Global = c.Gap != nil && *c.Gap <= globalGap

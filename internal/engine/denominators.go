@@ -60,11 +60,11 @@ func buildTopK(_ context.Context, d *Denominator, n int) (problems.Denominator, 
 func buildNorm(ctx context.Context, d *Denominator, n int) (problems.Denominator, error) {
 	a := d.Matrix
 	if a == nil {
-		index := make([]int32, n)
-		for i := range index {
-			index[i] = int32(i)
+		identity := &matrix.CSC{Rows: n, Cols: n, Start: make([]int64, n+1), Index: make([]int32, n), Value: broadcast(nil, n, 1)}
+		for i := range n {
+			identity.Index[i], identity.Start[i+1] = int32(i), int64(i+1)
 		}
-		a = matrix.FromTriplets(n, n, index, index, broadcast(nil, n, 1))
+		a = identity
 	}
 	rows, _ := a.Dims()
 	if len(d.Offset) > 1 && len(d.Offset) != rows {

@@ -3,7 +3,6 @@ package engine
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -78,17 +77,14 @@ func (f *fractional) solve() (*Result, error) {
 		start, d.first = f.Resume.X, f.Resume.Iteration
 	}
 	end, err := f.descend(f.problem, start, d)
-	if err = f.judge(end, err); err != nil {
+	if err = f.review(end, err); err != nil {
 		return nil, err
-	}
-	if end.Stop != solvers.Converged && f.grown(end.Point.X, 1e3) {
-		f.warn("runaway", "x has grown to %.3g and may be on its way to infinity; if so, bound it with lower and upper", largest(end.Point.X))
 	}
 	result := f.resultOf(end)
 	lower, known := f.problem.Floor, f.problem.Floor > 0
 	if result.Objective <= end.Point.Noise() {
 		known = true
-	} else if f.problem.Denominator.Shape().Concave || f.smallAndQuadratic() {
+	} else if f.ctx.Err() == nil && (f.problem.Denominator.Shape().Concave || f.smallAndQuadratic()) {
 		if lower, known, err = f.minimum(end.Point); err != nil {
 			return nil, err
 		}
@@ -120,12 +116,18 @@ func (f *fractional) minimum(from *problems.Point) (lower float64, known bool, e
 	return max(0, end.Point.Objective()-16*end.Point.Noise()), known, err
 }
 
-// convexAt reports whether the Hessian of f − λg is positive semidefinite, to rounding.
+// convexAt reports whether f − λg is convex. A homogeneous problem's Hessian is singular
+// along x. Any other's must be definite beyond rounding, or x may just be so far
+// out that F looks homogeneous there.
 func (f *fractional) convexAt(at *problems.Point) bool {
 	hessian, err := at.Hessian(f.ctx)
+	margin := -1e-12
+	if f.problem.Homogeneous {
+		margin = 1e-12
+	}
 	if err == nil {
 		for j, c := range f.problem.Curvature {
-			hessian.Col(j)[j] += 1e-12 * c
+			hessian.Col(j)[j] += margin * c
 		}
 		_, err = matrix.Cholesky(f.ctx, f.Team, hessian)
 	}
@@ -137,51 +139,6 @@ func (f *fractional) explore(p *problems.Problem, x []float64, iterations int, t
 	return solvers.Minimize(f.ctx, p, x, solvers.Settings{
 		Method: "raw_cd", Accelerate: true, Tolerance: tolerance, MaxIterations: iterations, Team: f.Team,
 	})
-}
-
-// judge adds ErrUnbounded to the errors of a run. A large x may be just a matter
-// of units, so it tries further out: from beyond a true minimum, descent comes back.
-func (f *fractional) judge(end solvers.Result, err error) error {
-	if err == nil && end.Escaped && f.outward(end.Point.X) > f.scale && !f.fitsExactly(end.Point) {
-		return solvers.ErrUnbounded
-	}
-	if !f.grown(end.Point.X, 1e6) || (err != nil && !errors.Is(err, solvers.ErrOverflow)) {
-		return err
-	}
-	size, objective := largest(end.Point.X), end.Point.Objective()
-	if err != nil || size > 1e100 {
-		return solvers.ErrUnbounded
-	}
-	beyond := slices.Clone(end.Point.X)
-	floats.Scale(4, beyond)
-	again, err := f.explore(f.problem, beyond, 20, 1e-12)
-	noWorse := again.Point.Objective() <= objective*(1+1e-9)+again.Point.Noise()
-	if errors.Is(err, solvers.ErrOverflow) ||
-		(err == nil && f.ctx.Err() == nil && noWorse && !f.fitsExactly(end.Point) && f.outward(again.Point.X) > 2*size) {
-		return solvers.ErrUnbounded
-	}
-	return nil
-}
-
-// fitsExactly reports whether the numerator is 0 to rounding: a true minimum, however far out.
-func (f *fractional) fitsExactly(at *problems.Point) bool {
-	numerator, _ := at.Parts()
-	y := f.model.Numerator.Observations
-	return numerator <= 1e-24*floats.Dot(y, y)
-}
-
-func (f *fractional) grown(x []float64, factor float64) bool {
-	return !f.problem.Homogeneous && !(f.outward(x) <= factor*f.scale)
-}
-
-// outward returns the largest |x_i| that no bound stops from growing.
-func (f *fractional) outward(x []float64) (size float64) {
-	for i, v := range x {
-		if (v > 0 && math.IsInf(f.problem.Upper[i], 0)) || (v < 0 && math.IsInf(f.problem.Lower[i], 0)) {
-			size = max(size, math.Abs(v))
-		}
-	}
-	return size
 }
 
 func largest(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }

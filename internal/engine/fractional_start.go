@@ -27,7 +27,7 @@ func (f *fractional) start() ([]float64, error) {
 		return nil, err
 	}
 	f.scale = max(1, largest(x))
-	if f.Resume != nil {
+	if f.Resume != nil || f.ctx.Err() != nil {
 		return x, nil
 	}
 	if f.problem.Denominator.Shape().Concave {
@@ -37,8 +37,7 @@ func (f *fractional) start() ([]float64, error) {
 		}
 		return x, f.judge(f.explore(f.problem, x, probeIterations, 1e-12))
 	}
-	auto := f.Start == nil && !f.RandomStart
-	if !auto && !f.model.mayBeNegative() {
+	if !f.auto() && !f.model.mayBeNegative() {
 		return x, nil
 	}
 	lowest, err := f.explore(f.problem.NumeratorOnly(), x, probeIterations, 1e-10)
@@ -46,7 +45,7 @@ func (f *fractional) start() ([]float64, error) {
 		// It may be negative only where g is too. The descent finds out.
 		err = nil
 	}
-	if err != nil || !auto {
+	if err != nil || !f.auto() || f.ctx.Err() != nil {
 		return x, err
 	}
 	return f.search(x, lowest.Point.X)
@@ -58,18 +57,19 @@ func (f *fractional) plainStart() ([]float64, error) {
 		return f.Start, nil
 	}
 	n := f.problem.N()
-	candidates := [][]float64{make([]float64, n), broadcast(nil, n, 1), f.gaussian(n, 1, 0), broadcast(nil, n, -1)}
+	all := func(v float64) func() []float64 { return func() []float64 { return broadcast(nil, n, v) } }
+	candidates := []func() []float64{all(0), all(1), func() []float64 { return f.gaussian(n, 1, 0) }, all(-1)}
 	if f.RandomStart {
 		candidates[0], candidates[2] = candidates[2], candidates[0]
 	}
 	at := f.problem.NewPoint(f.ctx, f.Team)
-	for _, x := range candidates {
-		if f.climb(at, x) {
+	for _, candidate := range candidates {
+		if f.climb(at, candidate()) {
 			return at.X, nil
 		}
-	}
-	if err := f.ctx.Err(); err != nil {
-		return nil, err
+		if err := f.ctx.Err(); err != nil {
+			return nil, err
+		}
 	}
 	return nil, fault.At("/problem/denominator", "the denominator is not positive at any x that was found within the bounds; "+
 		"if there is such an x, give it as solver.init")
@@ -92,6 +92,9 @@ func (f *fractional) climb(at *problems.Point, x []float64) bool {
 			floats.Scale(0.5, floats.AddTo(nearer, top, x))
 		}
 		return ok && height(top) > 0
+	}
+	if g > 0 {
+		return !math.IsInf(g, 0)
 	}
 	slope, next := make([]float64, len(x)), make([]float64, len(x))
 	at.Subgradient(slope)
@@ -128,13 +131,16 @@ func (f *fractional) search(plain, lowest []float64) ([]float64, error) {
 		var ends [searchBatch]solvers.Result
 		var errs [searchBatch]error
 		f.Team.For(searchBatch, func(k int) {
+			if f.ctx.Err() != nil {
+				return
+			}
 			ends[k], errs[k] = f.explore(f.problem, f.candidate(first+k, plain, lowest), probeIterations, 1e-8)
 		})
 		for k, end := range ends {
 			if !errors.Is(errs[k], solvers.ErrDenominator) && errs[k] != nil {
 				return nil, f.judge(end, errs[k])
 			}
-			if end.Point.Objective() < best.Point.Objective() {
+			if end.Point != nil && end.Point.Objective() < best.Point.Objective() {
 				best = end
 			}
 		}

@@ -76,7 +76,7 @@ func TestCoordinateMethodsEscapeACriticalPoint(t *testing.T) {
 	}
 	for _, solver := range []string{"pgsa", "pscd", "dpa"} {
 		r := solveFractional(t, p, using(solver, 0))
-		if r.X[0] != 0 || r.Objective != 4.0/3 || r.Certificate.CoordinateWise || *r.Certificate.BestCoordinateGain < 0.999 {
+		if math.Abs(r.X[0]) > 1e-15 || math.Abs(r.Objective-4.0/3) > 1e-15 || r.Certificate.CoordinateWise || *r.Certificate.BestCoordinateGain < 0.999 {
 			t.Errorf("%s: x = %v, F = %g, %+v", solver, r.X, r.Objective, r.Certificate)
 		}
 	}

@@ -3,6 +3,7 @@ package problems
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/fracopt/fracopt/internal/kernel"
 	"github.com/fracopt/fracopt/internal/matrix"
@@ -124,6 +125,17 @@ func (p *Point) Stiffness() []float64 {
 		stiffness[i] = c + p.lambda*stiffness[i]
 	}
 	return stiffness
+}
+
+// Reach returns how many times Σ Stiffness·x² may exceed the numerator before F
+// loses its digits. Rounding errs by ε times that sum in a quadratic form, but
+// only by ε times its root in a residual. With a Floor there is little to gain far out.
+func (p *Problem) Reach() float64 {
+	isForm := func(term Term) bool { _, ok := term.(*Quadratic); return ok }
+	if g, ok := p.Denominator.(*Concave); (ok && g.P != nil) || slices.ContainsFunc(p.Terms, isForm) || p.Floor > 0 {
+		return 1e12
+	}
+	return 1e17
 }
 
 // Criticality returns the steepest slope of f + h − λg down any coordinate, relative

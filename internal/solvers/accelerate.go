@@ -7,6 +7,8 @@ const (
 	smallShare = 0.25
 	// maxPause is the most iterations that a cheap move which does not pay sits out.
 	maxPause = 32
+	// trifle is an amount of work, in matrix entries, that is not worth saving.
+	trifle = 1e6
 )
 
 // accelerator takes extra steps before each pass of a coordinate method: passes
@@ -20,6 +22,10 @@ type accelerator struct {
 	// passFall is what the last full pass gained; it is NaN before the first.
 	passFall float64
 	active   []int
+	// wary is true where a pass can stall far from the minimum: in a narrow valley, or
+	// where θ dwarfs a small curvature. A stall is then confirmed by Newton steps and
+	// a pass with θ = 0. The ready-made models start from a search, and are spared that.
+	wary bool
 
 	newton                                  *newton
 	activeSet                               activeSet
@@ -47,7 +53,11 @@ func (p *pace) record(paid bool, cost float64) {
 
 func newAccelerator(m *coordinate) *accelerator {
 	n := &newton{run: m.run, allowance: 32}
-	return &accelerator{coordinate: m, passFall: math.NaN(), newton: n, activeSet: activeSet{newton: n}, stride: 1, ahead: m.vector()}
+	a := &accelerator{coordinate: m, passFall: math.NaN(), newton: n, activeSet: activeSet{newton: n}, stride: 1, ahead: m.vector()}
+	if a.wary = !m.problem.Eigen && m.problem.Floor == 0; a.wary {
+		n.allowance = min(max(n.allowance, trifle/float64(m.problem.Work())), maxAllowance)
+	}
+	return a
 }
 
 // leap returns the number of coordinate steps that it took.

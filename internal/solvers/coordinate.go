@@ -44,13 +44,20 @@ func coordinateDescent(kind problems.Subproblem, proximal bool) func(*run) (iter
 }
 
 func (m *coordinate) iterate(confirm bool) (outcome, error) {
-	out := outcome{running: true, conclusive: confirm || m.pick == nil}
-	if m.accelerator != nil {
-		out.steps = m.accelerator.leap()
+	cyclic, theta := confirm || m.pick == nil, m.theta
+	out := outcome{running: true, conclusive: cyclic}
+	if a := m.accelerator; a != nil {
+		if a.wary {
+			out.conclusive = confirm
+		}
+		if a.wary && confirm {
+			a.newtonPace, a.activeSetPace, theta = pace{}, pace{}, 0
+		}
+		out.steps = a.leap()
 	}
 	before := m.point.Objective()
-	if out.conclusive {
-		out.steps += m.cyclicPass()
+	if cyclic {
+		out.steps += m.cyclicPass(theta)
 	} else {
 		out.steps += m.pickedPass()
 	}
@@ -61,9 +68,9 @@ func (m *coordinate) iterate(confirm bool) (outcome, error) {
 	return out, nil
 }
 
-func (m *coordinate) cyclicPass() (steps int) {
+func (m *coordinate) cyclicPass(theta float64) (steps int) {
 	for n := m.problem.N(); steps < n && !m.stopped(); steps++ {
-		m.point.Step(steps, m.kind, m.theta)
+		m.point.Step(steps, m.kind, theta)
 	}
 	return steps
 }

@@ -8,7 +8,7 @@ import (
 
 // leash keeps leaps where F can still be computed. Along dependent columns F may
 // fall for ever, and far enough out their products cancel to noise, which looks
-// like a minimum. So the mass Σ stiffness·x² may grow only 10¹²-fold.
+// like a minimum. So the mass Σ stiffness·x² may grow only so far: see Problem.Reach.
 type leash struct {
 	stiffness []float64
 	limit     float64
@@ -17,7 +17,7 @@ type leash struct {
 func newLeash(start *problems.Point) leash {
 	l := leash{start.Stiffness(), math.Inf(1)}
 	if numerator, _ := start.Parts(); !start.Homogeneous {
-		l.limit = 1e12 * (math.Abs(numerator) + l.mass(start.X))
+		l.limit = start.Reach() * (math.Abs(numerator) + l.mass(start.X))
 	}
 	return l
 }

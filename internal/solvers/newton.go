@@ -10,6 +10,9 @@ import (
 	"github.com/fracopt/fracopt/internal/problems"
 )
 
+// maxAllowance is the most passes over the matrix that Newton steps may cost at a time.
+const maxAllowance = 4096
+
 // newton minimises f + h − λg on the face of the current point, by conjugate
 // gradients, and renews λ after each step. Once the signs and the active bounds
 // have settled it converges superlinearly, however ill-conditioned the face is.
@@ -44,12 +47,12 @@ func (m *newton) descend(scratch []float64, lastFall float64) (cost float64) {
 		if share > smallShare && size > 64 && lastFall > 0 {
 			accuracy = min(0.1, max(math.Sqrt(lastFall), 1e-6))
 		}
-		products, solved := m.solve(min(3*size+5, int(m.allowance/(2*share))), accuracy)
+		products, solved := m.solve(min(3*size+50, int(m.allowance/(2*share))), accuracy)
 		before := m.point.Objective()
 		trials, full := m.search(scratch)
 		cost += share * float64(1+2*products+trials)
 		if full && !solved {
-			m.allowance = min(2*m.allowance, 4096)
+			m.allowance = min(2*m.allowance, maxAllowance)
 		}
 		fall := before - m.point.Objective()
 		if !full || fall <= max(1e-7*(before-m.problem.Floor), m.point.Noise()) {
