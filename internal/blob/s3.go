@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"net/url"
 	"os"
 	"path"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/credentials"
+
+	"github.com/fracopt/fracopt/internal/store"
 )
 
 // bucket keeps each blob as an object of an S3 bucket.
@@ -68,12 +71,24 @@ func credentialsOf(u *url.URL) *credentials.Credentials {
 
 func (b *bucket) object(key string) string { return path.Join(b.prefix, key) }
 
+// classify marks a missing object, and the answers of a service that is only away for now.
+func classify(err error) error {
+	answer := minio.ToErrorResponse(err)
+	switch status := answer.StatusCode; {
+	case answer.Code == minio.NoSuchKey:
+		return fs.ErrNotExist
+	case status == http.StatusTooManyRequests, status >= http.StatusInternalServerError && status != http.StatusNotImplemented:
+		return fmt.Errorf("%w: %w", store.ErrUnavailable, err)
+	}
+	return err
+}
+
 func (b *bucket) Put(ctx context.Context, key, path string) error {
 	// Some S3 services store the chunk signatures of a streamed SHA-256 as if
 	// they were data. An MD5 of each part guards the transfer instead.
 	options := minio.PutObjectOptions{ContentType: "application/octet-stream", DisableContentSha256: true, SendContentMd5: true}
 	if _, err := b.client.FPutObject(ctx, b.name, b.object(key), path, options); err != nil {
-		return fmt.Errorf("put %s in S3: %w", key, err)
+		return fmt.Errorf("put %s in S3: %w", key, classify(err))
 	}
 	if file, err := b.adopt(key, path); err == nil { // it saves this node a download
 		file.Close()
@@ -86,11 +101,8 @@ func (b *bucket) Open(ctx context.Context, key string) (*os.File, error) {
 		return file, nil
 	}
 	body, _, _, err := minio.Core{Client: b.client}.GetObject(ctx, b.name, b.object(key), minio.GetObjectOptions{})
-	if minio.ToErrorResponse(err).Code == minio.NoSuchKey {
-		err = fs.ErrNotExist
-	}
 	if err != nil {
-		return nil, fmt.Errorf("get %s from S3: %w", key, err)
+		return nil, fmt.Errorf("get %s from S3: %w", key, classify(err))
 	}
 	defer body.Close()
 	return b.fill(key, body)
