@@ -2,6 +2,7 @@ package wire_test
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -143,6 +144,17 @@ func TestFaultsAreReportedTogetherAndBriefly(t *testing.T) {
 	_, err := wire.Decode(t.Context(), []byte("{"+strings.Join(fields, ",")+"}"), wire.Limits{})
 	if p := wire.Failure(err); len(p.Errors) != 20 || len(p.Encode()) > 20000 {
 		t.Errorf("got %d faults in %d bytes", len(p.Errors), len(p.Encode()))
+	}
+}
+
+func TestMisplacedURLsAreNotQuoted(t *testing.T) {
+	for _, url := range []string{`"https://me:secret@example.com/a?sig=secret"`, `"https:\/\/example.com\/a?sig=secret"`} {
+		for _, field := range []string{"%s", "[[%s]]", "{%s: 1}", `{"format": %s, "shape": [1, 1]}`} {
+			_, err := wire.Decode(t.Context(), []byte(recovery(`"matrix": `+fmt.Sprintf(field, url))), wire.Limits{})
+			if answer := string(wire.Failure(err).Encode()); strings.Contains(answer, "secret") || !strings.Contains(answer, "https://…") {
+				t.Errorf("%s: got %s", field, answer)
+			}
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -115,9 +116,16 @@ func hasPrefix(s string, prefixes ...string) bool {
 	return false
 }
 
-// clip shortens a user's text for a message.
+// urlStart also matches slashes that a JSON writer has escaped.
+var urlStart = regexp.MustCompile(`:(\\?/){2}`)
+
+// clip shortens a user's text for a message. Of a URL, which may hold a secret,
+// it keeps only the scheme.
 func clip(s string) string {
 	const most = 100
+	if at := urlStart.FindStringIndex(s[:min(len(s), most)]); at != nil {
+		return s[:at[0]] + "://…"
+	}
 	if len(s) <= most {
 		return s
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -169,7 +170,7 @@ func describe(text []byte) string {
 	}
 	raw := firstValue(text)
 	if text[0] == '"' {
-		return "the string " + clip(string(raw))
+		return `the string "` + clip(strings.TrimSuffix(string(raw[min(1, len(raw)):]), `"`)) + `"`
 	}
 	return clip(string(raw))
 }
