@@ -3,6 +3,8 @@ package datasets
 import (
 	"context"
 
+	"github.com/rs/zerolog"
+
 	"github.com/fracopt/fracopt/internal/fault"
 )
 
@@ -14,6 +16,7 @@ import (
 // Work may be called twice, and its last call sees the arrays that are returned.
 // Their memory is unmapped by release: nothing may read it afterwards.
 func (s *Service) Acquire(ctx context.Context, owner, job string, sources []*Source, work func([]Array) (int64, error)) (arrays []Array, release func(), err error) {
+	ctx = s.config.Log.With().Str("job_id", job).Logger().WithContext(ctx)
 	choices := make([]*choice, len(sources))
 	n := need{shared: map[string]int64{}}
 	for i, src := range sources {
@@ -37,7 +40,7 @@ func (s *Service) Acquire(ctx context.Context, owner, job string, sources []*Sou
 			return arrays, c.release, err
 		}
 		extra += short
-		s.config.Log.Info().Str("job", job).Int64("bytes", n.total()+extra).Msg("the job needs more memory than is free")
+		zerolog.Ctx(ctx).Info().Int64("bytes", n.total()+extra).Msg("the job needs more memory than is free")
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/rs/zerolog"
+
 	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/fetch"
 	"github.com/fracopt/fracopt/internal/store"
@@ -70,7 +72,7 @@ func (s *Service) download(ctx context.Context, url, etag string) (*Received, st
 		return nil, "", err
 	}
 	got, err := s.config.Fetch.Download(ctx, url, etag, file.File)
-	s.config.Log.Info().Err(err).Str("url", fetch.Redact(url)).Int64("bytes", got.Size).Bool("unchanged", got.Unchanged).Msg("fetch")
+	zerolog.Ctx(ctx).Info().Err(err).Str("url", fetch.Redact(url)).Int64("bytes", got.Size).Bool("unchanged", got.Unchanged).Msg("fetch")
 	if err != nil || got.Unchanged {
 		file.discard()
 		return nil, etag, fault.Under("/url", store.Classify(err))

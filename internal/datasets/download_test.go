@@ -122,7 +122,7 @@ func TestFetchFaults(t *testing.T) {
 		wantFault(t, err, c.pointer, c.detail)
 		log.WriteString(err.Error())
 	}
-	if text := log.String(); strings.Contains(text, "secret") || !strings.Contains(text, "/a.csv") {
+	if text := log.String(); strings.Contains(text, "secret") || !strings.Contains(text, "/a.csv") || !strings.Contains(text, `"job_id"`) {
 		t.Errorf("the log and the errors say %s", text)
 	}
 	n.wantBlobs(0)

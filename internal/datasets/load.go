@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/edsrzf/mmap-go"
+	"github.com/rs/zerolog"
 
 	"github.com/fracopt/fracopt/internal/fault"
 	"github.com/fracopt/fracopt/internal/formats"
@@ -137,7 +138,7 @@ func (s *Service) open(ctx context.Context, owner string, d *Dataset, array int)
 	if !errors.Is(err, errDamaged) && !errors.Is(err, fs.ErrNotExist) {
 		return a, unmap, store.Classify(err)
 	}
-	s.config.Log.Error().Err(err).Str("dataset", d.ID).Str("blob", d.blob).Msg("a stored matrix is lost")
+	zerolog.Ctx(ctx).Error().Err(err).Str("dataset", d.ID).Str("blob", d.blob).Msg("a stored matrix is lost")
 	err = s.write(ctx, owner, func(tx *store.Tx) error {
 		_, err := tx.ExecContext(ctx, "UPDATE datasets SET damaged = TRUE WHERE owner = $1 AND id = $2 AND blob_key = $3", owner, d.ID, d.blob)
 		return err
