@@ -60,10 +60,7 @@ func (s *Service) attempt(ctx context.Context, c *claim, owner string, choices [
 			return nil, 0, fault.Under(choice.source.Pointer, err)
 		}
 		if d := choice.dataset; d != nil && !warned[d.ID] {
-			warned[d.ID] = true
-			for _, w := range d.Warnings {
-				arrays[i].Warnings = append(arrays[i].Warnings, fault.Warning(w))
-			}
+			warned[d.ID], arrays[i].Warnings = true, d.Warnings
 		}
 	}
 	bytes, err := more(arrays)

@@ -39,9 +39,9 @@ type Summary struct {
 	Options formats.Hints `json:"options,omitzero"`
 	Arrays  []ArrayInfo   `json:"arrays"`
 	// Default is the array that a source with no variable means, if there is one.
-	Default  string    `json:"default_variable,omitempty"`
-	Refused  []Refused `json:"refused,omitempty"`
-	Warnings []Warning `json:"warnings"`
+	Default  string          `json:"default_variable,omitempty"`
+	Refused  []Refused       `json:"refused,omitempty"`
+	Warnings []fault.Warning `json:"warnings"`
 }
 
 // ArrayInfo describes a usable array. The blob's matrices are in the same order.
@@ -65,19 +65,10 @@ type Refused struct {
 	Reason string `json:"reason"`
 }
 
-// Warning is the JSON form of a fault.Warning.
-type Warning struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
 // summarize describes a file, and returns its usable matrices as they are to be
 // stored: sparse if they are mostly zeros. It calls reserve before it allocates.
 func summarize(ctx context.Context, file *formats.File, reserve func(int64) error) (Summary, []matrix.Matrix, error) {
-	s := Summary{Format: file.Format, Default: file.Default, Warnings: []Warning{}}
-	for _, w := range file.Warnings {
-		s.Warnings = append(s.Warnings, Warning(w))
-	}
+	s := Summary{Format: file.Format, Default: file.Default, Warnings: append([]fault.Warning{}, file.Warnings...)}
 	var matrices []matrix.Matrix
 	for _, array := range file.Arrays {
 		if array.Matrix == nil {

@@ -157,7 +157,7 @@ func (s *Service) stash(ctx context.Context, owner string, a matrix.Matrix) (*Da
 	return s.ensure(ctx, owner, id, nil, func() (temp, Summary, error) {
 		file, err := s.pack(ctx, a)
 		return file, Summary{
-			Format: "json", Bytes: sizeOf(a), SHA256: id, Default: "A", Warnings: []Warning{},
+			Format: "json", Bytes: sizeOf(a), SHA256: id, Default: "A", Warnings: []fault.Warning{},
 			Arrays: []ArrayInfo{describe(formats.Array{Name: "A", Matrix: a}, matrix.NonZeros(a))},
 		}, err
 	})

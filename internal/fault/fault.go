@@ -65,8 +65,8 @@ func Under(prefix string, err error) error {
 // Warning tells a user of something that did not stop the work.
 type Warning struct {
 	// Code is a stable snake_case name, such as "zero_columns".
-	Code    string
-	Message string
+	Code    string `json:"code"`
+	Message string `json:"message"`
 }
 
 // Warn formats a Warning.

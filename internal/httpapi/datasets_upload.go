@@ -75,7 +75,7 @@ func (a *API) uploadDataset(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	if joined && d.Arrays[0].Shape[0] == 1 {
-		d.Warnings = append(d.Warnings, datasets.Warning{Code: "single_line", Message: joinedLines})
+		d.Warnings = append(d.Warnings, fault.Warning{Code: "single_line", Message: joinedLines})
 	}
 	note(r, "dataset", d.ID)
 	w.Header().Set("Location", "/datasets/"+d.ID)

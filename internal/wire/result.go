@@ -11,15 +11,15 @@ import (
 )
 
 type result struct {
-	X            []float64   `json:"x"`
-	Objective    float64     `json:"objective"`
-	Iterations   int         `json:"iterations"`
-	StopReason   string      `json:"stop_reason"`
-	SolveSeconds float64     `json:"solve_seconds"`
-	Solver       string      `json:"solver"`
-	Certificate  certificate `json:"certificate"`
-	Warnings     []Warning   `json:"warnings"`
-	ColumnNames  []string    `json:"column_names,omitempty"`
+	X            []float64       `json:"x"`
+	Objective    float64         `json:"objective"`
+	Iterations   int             `json:"iterations"`
+	StopReason   string          `json:"stop_reason"`
+	SolveSeconds float64         `json:"solve_seconds"`
+	Solver       string          `json:"solver"`
+	Certificate  certificate     `json:"certificate"`
+	Warnings     []fault.Warning `json:"warnings"`
+	ColumnNames  []string        `json:"column_names,omitempty"`
 	*recovery
 	Components []component `json:"components,omitempty"`
 }
@@ -60,21 +60,6 @@ type component struct {
 	Kurtosis  *float64  `json:"kurtosis,omitempty"`
 }
 
-// Warning is the JSON form of a fault.Warning.
-type Warning struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
-// Warnings converts warnings to a list that is never null in JSON.
-func Warnings(warnings []fault.Warning) []Warning {
-	list := make([]Warning, len(warnings))
-	for i, w := range warnings {
-		list[i] = Warning(w)
-	}
-	return list
-}
-
 // EncodeResult returns a job's "result", with the warnings from reading its
 // input first. An optional figure that is not finite is left out. If any other
 // is not, the error is a fault.Fields that says so, and the job should fail.
@@ -84,7 +69,7 @@ func EncodeResult(r *engine.Result, reading []fault.Warning) (json.RawMessage, e
 		X: orEmpty(r.X), Objective: r.Objective, Iterations: r.Iterations, StopReason: r.StopReason,
 		SolveSeconds: r.Elapsed.Seconds(), Solver: r.Solver, ColumnNames: r.ColumnNames,
 		Certificate: certificate{c.CoordinateWise, finite(c.BestCoordinateGain), finite(c.LowerBound), finite(c.Gap), c.Global},
-		Warnings:    Warnings(slices.Concat(reading, r.Warnings)),
+		Warnings:    orEmpty(slices.Concat(reading, r.Warnings)),
 	}
 	if s := r.Recovery; s != nil {
 		out.recovery = &recovery{s.K, s.Gamma, orEmpty(s.Support), s.SupportNames, refit(s.Refit), nil}
