@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"strconv"
+	"sync"
 
 	"github.com/fracopt/fracopt/internal/jobs"
 )
@@ -54,9 +55,15 @@ func (a *API) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	}
 }
 
+// pieces holds writeEvents' buffers. Made afresh for a thousand streams, they
+// would keep the garbage collector on the solvers' cores.
+var pieces = sync.Pool{New: func() any { return new([stride + 128]byte) }}
+
 // writeEvents writes events in pieces of about a stride, and copies no long data.
 func writeEvents(w io.Writer, events []jobs.Event) error {
-	var text []byte
+	buffer := pieces.Get().(*[stride + 128]byte)
+	defer pieces.Put(buffer)
+	text := buffer[:0]
 	for _, e := range events {
 		text = strconv.AppendInt(append(text, "id: "...), e.ID, 10)
 		text = append(append(append(text, "\nevent: "...), e.Type...), "\ndata: "...)
@@ -64,12 +71,15 @@ func writeEvents(w io.Writer, events []jobs.Event) error {
 			text = append(append(text, e.Data...), "\n\n"...)
 			continue
 		}
-		for _, piece := range [][]byte{text, e.Data} {
-			if _, err := w.Write(piece); err != nil {
-				return err
-			}
+		if _, err := w.Write(text); err != nil {
+			return err
 		}
-		text = append(text[:0], "\n\n"...)
+		if text = text[:0]; len(e.Data) < stride {
+			text = append(text, e.Data...)
+		} else if _, err := w.Write(e.Data); err != nil {
+			return err
+		}
+		text = append(text, "\n\n"...)
 	}
 	_, err := w.Write(text)
 	return err
