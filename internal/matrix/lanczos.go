@@ -9,29 +9,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/fracopt/fracopt/internal/kernel"
-	"github.com/fracopt/fracopt/internal/parallel"
 )
-
-// SpectralNorm returns ‖A‖₂ to about 1e-8, in some tens of products with A and Aᵀ.
-func SpectralNorm(ctx context.Context, team *parallel.Team, a Matrix) (float64, error) {
-	rows, cols := a.Dims()
-	first, second := Apply, ApplyT
-	if rows < cols {
-		first, second = ApplyT, Apply
-	}
-	// Dividing by the length of the first product keeps ‖A‖² in range.
-	between, unit := make([]float64, max(rows, cols)), 0.0
-	square, err := LargestEigenvalue(ctx, min(rows, cols), func(dst, x []float64) {
-		first(team, between, a, x)
-		if unit == 0 {
-			unit = max(floats.Norm(between, 2), 1e-300)
-		}
-		floats.Scale(1/unit, between)
-		second(team, dst, a, between)
-		floats.Scale(1/unit, dst)
-	})
-	return unit * math.Sqrt(max(square, 0)), err
-}
 
 // LargestEigenvalue returns the algebraically largest eigenvalue of the symmetric
 // n×n operator that sets dst from x, from below and to about 1e-8 of its norm.
@@ -60,7 +38,7 @@ func LargestEigenvalue(ctx context.Context, n int, operator func(dst, x []float6
 		exhausted := !(beta > tolerance*norm) || step == maxSteps
 		if exhausted || step == nextCheck {
 			before := estimate
-			if estimate = largestOfTridiagonal(alphas, betas); exhausted || estimate-before <= tolerance*norm {
+			if estimate = largestOfTridiagonal(alphas, betas, norm); exhausted || estimate-before <= tolerance*norm {
 				return estimate, nil
 			}
 			nextCheck += 3 + step/8
@@ -70,8 +48,16 @@ func LargestEigenvalue(ctx context.Context, n int, operator func(dst, x []float6
 	}
 }
 
-func largestOfTridiagonal(diagonal, beside []float64) float64 {
-	values := append([]float64(nil), diagonal...)
-	gonum.Implementation{}.Dsterf(len(values), values, append([]float64(nil), beside...))
-	return floats.Max(values)
+// largestOfTridiagonal scales the entries, which are at most norm, to about 1:
+// gonum's Dsterf panics when it has to scale them itself.
+func largestOfTridiagonal(diagonal, beside []float64, norm float64) float64 {
+	if norm == 0 || math.IsNaN(norm) || math.IsInf(norm, 0) {
+		return norm
+	}
+	values, links := make([]float64, len(diagonal)), make([]float64, len(beside))
+	for i := range values {
+		values[i], links[i] = diagonal[i]/norm, beside[i]/norm
+	}
+	gonum.Implementation{}.Dsterf(len(values), values, links)
+	return norm * floats.Max(values)
 }

@@ -82,7 +82,7 @@ func TestProductsStopWithTheContext(t *testing.T) {
 		_, errs["RowGram"] = RowGram(ctx, nil, a, nil)
 		_, errs["ColumnSquares"] = ColumnSquares(ctx, nil, a)
 		_, errs["Cholesky"] = Cholesky(ctx, nil, a)
-		_, errs["SpectralNorm"] = SpectralNorm(ctx, nil, a)
+		_, errs["LargestEigenvalue"] = LargestEigenvalue(ctx, 40, func(dst, x []float64) { Apply(nil, dst, a, x) })
 		for name, err := range errs {
 			if !errors.Is(err, context.Canceled) {
 				t.Errorf("%s of a %s matrix: %v", name, kind, err)
