@@ -23,6 +23,7 @@ func run() error {
 		return err
 	}
 	defer peer.Close()
+	peer.CPUTime = true
 	harness.Table("matrix", "MB", "ours", "Python's json and NumPy", "ratio", "our MB/s", "target")
 	for _, c := range []struct {
 		spelling       string
@@ -34,7 +35,7 @@ func run() error {
 		if err != nil {
 			return err
 		}
-		times, err := harness.Fastest(3, harness.Time(func() error {
+		times, err := harness.Fastest(3, harness.CPUTime(func() error {
 			_, err := wire.Decode(context.Background(), body, wire.Limits{})
 			return err
 		}), peer.Timed("read", kept))
