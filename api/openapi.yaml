@@ -896,11 +896,12 @@ components:
         finished_at: { type: string, format: date-time }
         progress:
           type: object
-          description: The latest iteration.
+          description: The latest iteration. When the solve ends, the `iterations` and `objective` of its result.
           required: [iteration, objective]
           properties:
             iteration: { type: integer }
             objective: { type: number }
+            component: { type: integer, description: "Which of several is being solved." }
         result: { $ref: "#/components/schemas/Result" }
         error: { $ref: "#/components/schemas/Problem" }
 

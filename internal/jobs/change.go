@@ -117,15 +117,30 @@ func (c *change) requeue(ctx context.Context) error {
 	return err
 }
 
+// handBack requeues a job whose worker was stopped, and keeps its result so far, if it has one.
+func (c *change) handBack(ctx context.Context, result []byte) error {
+	if result != nil {
+		if _, err := c.tx.ExecContext(ctx, "UPDATE job_inputs SET interim_result = $2 WHERE job = $1", c.id, result); err != nil {
+			return err
+		}
+	}
+	return c.requeue(ctx)
+}
+
 // end gives the job its final status, lets go of its inputs and queues its webhook.
+// A job that is cancelled with no result gets the one that was last handed back.
 func (c *change) end(ctx context.Context, status string, result, failure json.RawMessage) error {
 	if err := c.become(ctx, status); err != nil {
 		return err
 	}
-	c.finishedAt, c.result, c.failure = &c.now, result, failure
-	if _, err := c.tx.ExecContext(ctx, "DELETE FROM job_inputs WHERE job = $1", c.id); err != nil {
+	var interim []byte
+	if err := c.tx.QueryRowContext(ctx, "DELETE FROM job_inputs WHERE job = $1 RETURNING interim_result", c.id).Scan(&interim); err != nil {
 		return err
 	}
+	if status == Cancelled && result == nil {
+		result = interim
+	}
+	c.finishedAt, c.result, c.failure = &c.now, result, failure
 	if c.hasWebhook {
 		if _, err := c.s.river.InsertTx(ctx, c.tx.Tx, webhook.Delivery{Job: c.id}, nil); err != nil {
 			return err

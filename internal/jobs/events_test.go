@@ -43,8 +43,7 @@ func testThinning(t *testing.T, s site) {
 		}
 	}
 	c.finish("converged", 1)
-	job := front.await(id, Succeeded)
-	expect(t, "progress", job.Progress.Iteration, 123_456)
+	front.await(id, Succeeded)
 	if front.events(id, 2).until("") != strings.Join(want, " ")+" succeeded done:succeeded" {
 		t.Error("the events break the rule of thinning")
 	}

@@ -70,7 +70,7 @@ func scanJob(row store.Scanner) (*stored, error) {
 	j.CreatedAt, j.StartedAt, j.FinishedAt = *instant(&created), instant(started), instant(finished)
 	point, err := decodeProgress(progress)
 	if point != nil && point.Objective != nil {
-		j.Progress = &wire.Progress{Iteration: point.Iteration, Objective: *point.Objective}
+		j.Progress = &wire.Progress{Iteration: point.Iteration, Objective: *point.Objective, Component: point.Component}
 	}
 	return &j, err
 }

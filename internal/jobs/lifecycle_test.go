@@ -23,12 +23,12 @@ func TestLifecycle(t *testing.T) {
 		for name, test := range map[string]func(*testing.T, site){
 			"success": testSuccess, "failure": testFailure, "cancel": testCancel, "delete": testDelete,
 			"priority": testPriority, "bounds": testBounds, "idempotency": testIdempotency, "owners": testOwners,
-			"list": testList, "warm start": testWarmStart, "retention": testRetention,
+			"list": testList, "progress": testProgress, "warm start": testWarmStart, "retention": testRetention,
 
 			"replay": testReplay, "thinning": testThinning, "many streams": testManyStreams,
 
 			"hand back": testHandBack, "crash": testCrash, "fence": testFence, "drawn ticket": testDrawnTicket,
-			"lost answer": testLostAnswer, "last attempts": testLastAttempts,
+			"lost answer": testLostAnswer, "last attempts": testLastAttempts, "cancel after hand back": testCancelAfterHandBack,
 		} {
 			t.Run(name, func(t *testing.T) {
 				t.Parallel()
@@ -63,6 +63,16 @@ func testSuccess(t *testing.T, s site) {
 	expect(t, "events", live.until(""), "queued running search 0 1 2 3 succeeded done:succeeded")
 	expect(t, "iterations counted", count(t, iterations), 3)
 	expect(t, "tickets and inputs left", front.rows("river_job")+front.rows("job_inputs"), 0)
+}
+
+func testProgress(t *testing.T, s site) {
+	n := s.start(Config{Workers: 1})
+	id, c := n.submit(), n.nextCall()
+	c.OnIteration(engine.Iteration{Objective: 5, Component: new(1)})
+	n.events(id, 0).until("1/0")
+	expect(t, "the component being solved", *n.get(id).Progress.Component, 1)
+	c.answer <- func() (*engine.Result, error) { return &engine.Result{Objective: 2, Iterations: 7}, nil }
+	expect(t, "progress agrees with the result", *n.await(id, Succeeded).Progress, wire.Progress{Iteration: 7, Objective: 2})
 }
 
 func testFailure(t *testing.T, s site) {

@@ -35,6 +35,17 @@ func testHandBack(t *testing.T, s site) {
 	expect(t, "jobs charged with a crash", n.rows("jobs WHERE crashes > 0"), 0)
 }
 
+func testCancelAfterHandBack(t *testing.T, s site) {
+	n := s.start(Config{Workers: 1})
+	id := n.submit()
+	n.interruptedBy(n.nextCall(), nil)
+	n = s.start(Config{})
+	expect(t, "a waiting job's result", string(n.get(id).Result), "")
+	job, err := n.Cancel(t.Context(), owner, id)
+	must(t, err)
+	n.expectX(job, "[9]")
+}
+
 func testCrash(t *testing.T, s site) {
 	config := Config{Workers: 1, Lease: time.Second}
 	n := s.start(config)

@@ -40,7 +40,9 @@ type run struct {
 // outcome is how a solve ended: with a result, with an error, or, if it was
 // interrupted, perhaps with neither.
 type outcome struct {
-	result      json.RawMessage
+	result json.RawMessage
+	// progress sums up the result. The last iteration is of one component alone.
+	progress    []byte
 	err         error
 	interrupted bool
 }
@@ -128,6 +130,7 @@ func (r *run) solve(ctx context.Context) (out outcome) {
 		return outcome{err: err, interrupted: ctx.Err() != nil}
 	}
 	out = outcome{result: encoded, interrupted: ctx.Err() != nil && result.StopReason == "cancelled"}
+	out.progress = wire.EncodeIteration(engine.Iteration{Iteration: result.Iterations, Objective: result.Objective})
 	if !out.interrupted {
 		r.s.metrics.SolveTime.WithLabelValues(r.problem).Observe(result.Elapsed.Seconds())
 	}
@@ -217,7 +220,10 @@ func (r *run) settle(out outcome) {
 func (r *run) conclude(out outcome) error {
 	c, err := r.save(func(ctx context.Context, c *change) error {
 		if out.interrupted && !c.cancelRequested {
-			return c.requeue(ctx)
+			return c.handBack(ctx, out.result)
+		}
+		if out.progress != nil {
+			c.progress = out.progress
 		}
 		c.events = append(c.events, r.recorder.closing()...)
 		switch {

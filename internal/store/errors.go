@@ -23,8 +23,8 @@ var (
 	ErrNewerFormat = errors.New("the database was written by a newer release and was left untouched")
 	// ErrFull marks a write that found no room. Nothing was changed.
 	ErrFull = errors.New("the server's disk is full")
-	// ErrUnavailable marks a database that cannot be reached just now.
-	ErrUnavailable = errors.New("the database is unavailable")
+	// ErrUnavailable marks a database, or a bucket, that cannot be reached just now.
+	ErrUnavailable = errors.New("the server's storage is unavailable")
 )
 
 // Classify wraps an error of a database or a file in ErrFull or ErrUnavailable

@@ -25,10 +25,12 @@ type Job struct {
 	Error  json.RawMessage `json:"error,omitempty"`
 }
 
-// Progress is a job's latest iteration. Objective must be finite.
+// Progress is a job's latest iteration or, once it has a result, the iterations
+// and the objective of that. Objective must be finite.
 type Progress struct {
 	Iteration int     `json:"iteration"`
 	Objective float64 `json:"objective"`
+	Component *int    `json:"component,omitempty"`
 }
 
 // Point is an "iteration" event, and a point of a trace.
