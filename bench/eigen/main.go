@@ -22,14 +22,7 @@ func main() {
 	seed := flag.Uint64("seed", 0, "seed of the data and of every method")
 	samples := flag.Int("samples", 30, "samples of each text set")
 	mixtures := flag.Int("mixtures", 100, "mixtures of Laplace sources")
-	harness.Main("Eigenvalue problems", func() error {
-		peer, err := harness.StartPeer(script)
-		if err != nil {
-			return err
-		}
-		defer peer.Close()
-		peer.CPUTime = true
-		fmt.Println(peer.Versions)
+	harness.MainWithPeer("Eigenvalue problems", script, func(peer *harness.Peer) error {
 		sets, err := corpus.All()
 		if err != nil {
 			return err

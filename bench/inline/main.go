@@ -15,15 +15,9 @@ import (
 //go:embed peer.py
 var script string
 
-func main() { harness.Main("Inline JSON", run) }
+func main() { harness.MainWithPeer("Inline JSON", script, run) }
 
-func run() error {
-	peer, err := harness.StartPeer(script)
-	if err != nil {
-		return err
-	}
-	defer peer.Close()
-	peer.CPUTime = true
+func run(peer *harness.Peer) error {
 	harness.Table("matrix", "MB", "ours", "Python's json and NumPy", "ratio", "our MB/s", "target")
 	for _, c := range []struct {
 		spelling       string

@@ -24,15 +24,9 @@ const (
 	rounds  = 3
 )
 
-func main() { harness.Main("Reading files", run) }
+func main() { harness.MainWithPeer("Reading files", script, run) }
 
-func run() error {
-	peer, err := harness.StartPeer(script)
-	if err != nil {
-		return err
-	}
-	defer peer.Close()
-	peer.CPUTime = true
+func run(peer *harness.Peer) error {
 	dir, err := os.MkdirTemp("", "fracopt-read-")
 	if err != nil {
 		return err

@@ -28,16 +28,9 @@ var (
 	plotPath = flag.String("plot", "docs/images/recovery.svg", "where to write the plot")
 )
 
-func main() { harness.Main("Sparse recovery", run) }
+func main() { harness.MainWithPeer("Sparse recovery", script, run) }
 
-func run() error {
-	peer, err := harness.StartPeer(script)
-	if err != nil {
-		return err
-	}
-	defer peer.Close()
-	peer.CPUTime = true
-	fmt.Printf("Peers: %s. One thread each.\n", peer.Versions)
+func run(peer *harness.Peer) error {
 	for _, part := range []struct {
 		name string
 		run  func(*harness.Peer) error

@@ -35,16 +35,10 @@ type bench struct {
 	random *rand.Rand
 }
 
-func main() { harness.Main("Sweeps", run) }
+func main() { harness.MainWithPeer("Sweeps", script, run) }
 
-func run() error {
-	peer, err := harness.StartPeer(script)
-	if err != nil {
-		return err
-	}
-	defer peer.Close()
-	peer.CPUTime = true
-	fmt.Printf("fracopt's %s kernels; %s\n", kernel.Name(), peer.Versions)
+func run(peer *harness.Peer) error {
+	fmt.Printf("fracopt runs its %s kernels.\n", kernel.Name())
 	b := &bench{context.Background(), peer, rand.New(rand.NewPCG(1, 1))}
 	harness.Table("one sweep of", "fracopt", "peer", "peer's time", "ratio", "target")
 	if err := errors.Join(b.dense(), b.sparse()); err != nil {

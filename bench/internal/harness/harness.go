@@ -27,6 +27,20 @@ func Main(title string, run func() error) {
 	}
 }
 
+// MainWithPeer is Main for a benchmark beside the functions of a Python script, timed in CPU time.
+func MainWithPeer(title, script string, run func(*Peer) error) {
+	Main(title, func() error {
+		peer, err := StartPeer(script)
+		if err != nil {
+			return err
+		}
+		defer peer.Close()
+		peer.CPUTime = true
+		fmt.Printf("Peers: %s, on one thread.\n", peer.Versions)
+		return run(peer)
+	})
+}
+
 // Timed does some work once, and returns how long the part that counts took.
 type Timed func() (time.Duration, error)
 
