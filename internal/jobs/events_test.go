@@ -43,7 +43,7 @@ func testThinning(t *testing.T, s site) {
 		}
 	}
 	c.finish("converged", 1)
-	front.await(id, Succeeded)
+	job := front.await(id, Succeeded)
 	if front.events(id, 2).until("") != strings.Join(want, " ")+" succeeded done:succeeded" {
 		t.Error("the events break the rule of thinning")
 	}
