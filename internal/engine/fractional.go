@@ -72,7 +72,7 @@ func (f *fractional) solve() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var d descent
+	d := descent{general: true}
 	if f.Resume != nil {
 		start, d.first = f.Resume.X, f.Resume.Iteration
 	}
@@ -137,7 +137,7 @@ func (f *fractional) convexAt(at *problems.Point) bool {
 // explore runs the strongest method quietly, for a purpose of the engine's own.
 func (f *fractional) explore(p *problems.Problem, x []float64, iterations int, tolerance float64) (solvers.Result, error) {
 	return solvers.Minimize(f.ctx, p, x, solvers.Settings{
-		Method: "raw_cd", Accelerate: true, Tolerance: tolerance, MaxIterations: iterations, Team: f.Team,
+		Method: "raw_cd", Accelerate: true, Wary: true, Tolerance: tolerance, MaxIterations: iterations, Team: f.Team,
 	})
 }
 

@@ -72,6 +72,26 @@ func TestOneStartThatRunsOffIsNotUnbounded(t *testing.T) {
 	}
 }
 
+// Total least squares has one local minimum, but from many starts the way to it leads through infinity.
+func TestAcceleratedDescentReturnsFromTheOtherSide(t *testing.T) {
+	d := newDraw(3)
+	g := d.dense(40, 5)
+	y := d.normal(g.Rows)
+	matrix.Apply(nil, y, g, floats.ScaleTo(make([]float64, g.Cols), 3, d.normal(g.Cols)))
+	floats.Add(y, d.normal(g.Rows))
+	var svd mat.SVD
+	svd.Factorize(mat.NewDense(g.Cols+1, g.Rows, slices.Concat(g.Data, y)), mat.SVDNone)
+	want := math.Pow(svd.Values(nil)[g.Cols], 2) / 2
+	p := &Fractional{Denominator: Denominator{Type: "norm", Power: new(2), Constant: 1}}
+	p.Numerator.Matrix, p.Numerator.Observations = g, y
+	for seed := range 40 {
+		o := using([]string{"fcd", "pcd"}[seed%2], floats.ScaleTo(make([]float64, g.Cols), 10, d.normal(g.Cols))...)
+		if r := solveFractional(t, p, o); math.Abs(r.Objective/want-1) > 1e-8 || r.Warnings != nil {
+			t.Errorf("start %d: F = %g with %v, want %g", seed, r.Objective, r.Warnings, want)
+		}
+	}
+}
+
 // Far out F is ½ to rounding and looks convex, which proves nothing.
 func TestNoBoundFromAPointFarOut(t *testing.T) {
 	p := &Fractional{Denominator: Denominator{Type: "norm", Power: new(2), Constant: 1}}

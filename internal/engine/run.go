@@ -81,6 +81,8 @@ type descent struct {
 	// first numbers the start point: 0, or the Iteration of the checkpoint resumed.
 	first     int
 	component *int
+	// general marks a Fractional, whose scales and shape may be anything.
+	general bool
 	// factor, unless 0, turns the solver's objective into the user's.
 	factor float64
 	// annotate, if not nil, adds the model's own state to a checkpoint.
@@ -92,7 +94,7 @@ type descent struct {
 func (r *run) descend(p *problems.Problem, x0 []float64, d descent) (solvers.Result, error) {
 	settings := solvers.Settings{
 		Method: r.solver, Rule: r.Rule, Accelerate: r.Accelerate, Theta: r.theta(p), Tolerance: r.Tolerance,
-		FirstIteration: d.first, MaxIterations: solvers.NoLimit, Seed: r.Seed, Team: r.Team,
+		FirstIteration: d.first, MaxIterations: solvers.NoLimit, Seed: r.Seed, Team: r.Team, Wary: d.general, Mirror: d.general,
 	}
 	if r.MaxIterations != nil {
 		settings.MaxIterations = *r.MaxIterations

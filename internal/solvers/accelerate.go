@@ -1,6 +1,10 @@
 package solvers
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	// smallShare is the share of active coordinates under which work on them alone is cheap.
@@ -22,10 +26,8 @@ type accelerator struct {
 	// passFall is what the last full pass gained; it is NaN before the first.
 	passFall float64
 	active   []int
-	// wary is true where a pass can stall far from the minimum: in a narrow valley, or
-	// where θ dwarfs a small curvature. A stall is then confirmed by Newton steps and
-	// a pass with θ = 0. The ready-made models start from a search, and are spared that.
-	wary bool
+	// mirrored is the size of x when −x was last tried.
+	mirrored float64
 
 	newton                                  *newton
 	activeSet                               activeSet
@@ -53,11 +55,10 @@ func (p *pace) record(paid bool, cost float64) {
 
 func newAccelerator(m *coordinate) *accelerator {
 	n := &newton{run: m.run, allowance: 32}
-	a := &accelerator{coordinate: m, passFall: math.NaN(), newton: n, activeSet: activeSet{newton: n}, stride: 1, ahead: m.vector()}
-	if a.wary = !m.problem.Eigen && m.problem.Floor == 0; a.wary {
+	if m.Wary {
 		n.allowance = min(max(n.allowance, trifle/float64(m.problem.Work())), maxAllowance)
 	}
-	return a
+	return &accelerator{coordinate: m, passFall: math.NaN(), newton: n, activeSet: activeSet{newton: n}, stride: 1, ahead: m.vector()}
 }
 
 // leap returns the number of coordinate steps that it took.
@@ -70,6 +71,7 @@ func (a *accelerator) leap() (steps int) {
 	}
 	if !first {
 		a.extrapolate(share)
+		a.mirror()
 		if share <= 2*smallShare {
 			steps = a.workingSet(min(10, int(1/share)))
 		}
@@ -109,6 +111,22 @@ func (a *accelerator) workingSet(passes int) (steps int) {
 	}
 	a.point.Settle()
 	return steps
+}
+
+// mirror tries −x each time that x has doubled. Far out, a convex g and the numerator
+// are nearly even, so a slope that falls towards infinity goes on falling on the way
+// back in from the other side.
+func (a *accelerator) mirror() {
+	if !a.Mirror || a.problem.Homogeneous || a.problem.Denominator.Shape().Concave {
+		return
+	}
+	if size := floats.Norm(a.point.X, 2); size > 2*a.mirrored {
+		a.mirrored = size
+		a.problem.Project(floats.ScaleTo(a.ahead, -1, a.point.X))
+		if a.trial().Reset(a.ahead); a.acceptWithin(-a.point.Noise()) {
+			copy(a.previous, a.point.X)
+		}
+	}
 }
 
 // extrapolate goes on in the direction of the last iteration, with a stride

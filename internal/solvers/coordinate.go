@@ -47,10 +47,10 @@ func (m *coordinate) iterate(confirm bool) (outcome, error) {
 	cyclic, theta := confirm || m.pick == nil, m.theta
 	out := outcome{running: true, conclusive: cyclic}
 	if a := m.accelerator; a != nil {
-		if a.wary {
+		if m.Wary {
 			out.conclusive = confirm
 		}
-		if a.wary && confirm {
+		if m.Wary && confirm {
 			a.newtonPace, a.activeSetPace, theta = pace{}, pace{}, 0
 		}
 		out.steps = a.leap()

@@ -50,7 +50,12 @@ type Settings struct {
 	Rule string
 	// Accelerate lets a coordinate method take extra steps between its passes.
 	Accelerate bool
-	Theta      float64
+	// Wary has an accelerated method confirm a stall by Newton steps and a pass with
+	// θ = 0, since a narrow valley, or a θ that dwarfs a curvature, can cause one.
+	Wary bool
+	// Mirror lets an accelerated method jump from x to −x.
+	Mirror bool
+	Theta  float64
 	// Tolerance is the fall in F − Floor, relatively, under which a pass over
 	// all coordinates ends the run. With 0 only a limit does.
 	Tolerance float64

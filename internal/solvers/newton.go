@@ -40,7 +40,9 @@ func (m *newton) descend(scratch []float64, lastFall float64) (cost float64) {
 		if size == 0 {
 			break
 		}
-		m.point.Face(&m.face, m.active)
+		if m.point.Face(&m.face, m.active); m.stopped() {
+			break
+		}
 		share := float64(size) / float64(m.problem.N())
 		// Solving exactly is wasted far from the answer, unless it costs little.
 		accuracy := 1e-10
