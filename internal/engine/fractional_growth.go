@@ -15,11 +15,10 @@ import (
 func (f *fractional) review(end solvers.Result, err error) error {
 	concave, x := f.problem.Denominator.Shape().Concave, end.Point.X
 	verdict := f.judge(end, err)
-	if verdict != nil && err == nil && !concave && !f.auto() {
-		// Under a convex g, that one start runs off proves nothing about the others.
-		better, err := f.searchQuietly()
-		if err == nil && better < end.Point.Objective() {
-			f.warn("runaway", "x has grown to %.3g on its way to infinity, but another start reaches the lower objective %.6g; leave init out", largest(x), better)
+	// Under a convex g, that one start runs off proves nothing about the others.
+	if err == nil && !concave && !f.auto() && (verdict != nil || f.grown(x, 1e6)) {
+		if near := f.searchAgain(); near != nil && near.Objective() < end.Point.Objective() && largest(near.X) < largest(x)/1e3 {
+			f.warn("runaway", "x has grown to %.3g on its way to infinity, but another start reaches the lower objective %.6g; leave init out", largest(x), near.Objective())
 			return nil
 		}
 	}
@@ -30,17 +29,18 @@ func (f *fractional) review(end solvers.Result, err error) error {
 	return verdict
 }
 
-// searchQuietly returns F at the start that init "auto" would have found.
-func (f *fractional) searchQuietly() (float64, error) {
-	quiet, twin := *f.run, *f
-	quiet.Start, quiet.RandomStart, quiet.Resume, quiet.OnSearch, twin.run = nil, false, nil, nil, &quiet
-	x, err := twin.start()
+// searchAgain returns the start that init "auto" would have found, or nil if there is none.
+func (f *fractional) searchAgain() *problems.Point {
+	if f.ctx.Err() != nil {
+		return nil
+	}
+	x, err := f.silent().start()
 	if err != nil {
-		return 0, err
+		return nil
 	}
 	at := f.problem.NewPoint(f.ctx, f.Team)
 	at.Reset(x)
-	return at.Objective(), nil
+	return at
 }
 
 // judge adds ErrUnbounded to the errors of a run. A large x may be just a matter

@@ -92,6 +92,29 @@ func TestAcceleratedDescentReturnsFromTheOtherSide(t *testing.T) {
 	}
 }
 
+// A step along one coordinate can jump to infinity. That must not hide a minimum which a wide box finds.
+func TestBoundsThatDoNotBindChangeNothing(t *testing.T) {
+	finite := 0
+	for seed := range 400 {
+		d := newDraw(seed)
+		p := &Fractional{Denominator: Denominator{Type: "norm", Power: new(2), Constant: 1}, Lower: []float64{0}, Upper: []float64{1e5}}
+		p.Numerator = Numerator{Matrix: d.dense(7, 5), Observations: d.normal(7), L1: 1}
+		o := DefaultOptions()
+		o.Effort = Quick
+		boxed := solveFractional(t, p, o)
+		if p.Upper = nil; largest(boxed.X) > 1e3 {
+			continue
+		}
+		finite++
+		if r, err := Solve(t.Context(), p, o, Host{}); err != nil || largest(r.X) > 1e4 {
+			t.Errorf("seed %d: %+v, %v; the box has F = %g at %v", seed, r, err, boxed.Objective, boxed.X)
+		}
+	}
+	if finite < 50 {
+		t.Errorf("only %d problems had a finite minimum", finite)
+	}
+}
+
 // Far out F is ½ to rounding and looks convex, which proves nothing.
 func TestNoBoundFromAPointFarOut(t *testing.T) {
 	p := &Fractional{Denominator: Denominator{Type: "norm", Power: new(2), Constant: 1}}

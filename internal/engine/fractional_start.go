@@ -48,7 +48,33 @@ func (f *fractional) start() ([]float64, error) {
 	if err != nil || !f.auto() || f.ctx.Err() != nil {
 		return x, err
 	}
-	return f.search(x, lowest.Point.X)
+	best, err := f.search(x, lowest.Point.X)
+	if errors.Is(err, solvers.ErrUnbounded) {
+		// A first step to infinity can pass over every finite minimum, so look again within a box.
+		if near, failed := f.boxed(1e4*max(f.scale, largest(lowest.Point.X))).search(x, lowest.Point.X); failed == nil {
+			if end, failed := f.explore(f.problem, near.X, probeIterations, 1e-12); failed == nil && end.Point.Objective() < best.Objective()*(1-1e-9) {
+				best, err = end.Point, f.judge(end, nil)
+			}
+		}
+	}
+	return best.X, err
+}
+
+// boxed returns a silent copy of the solve, with no |x_i| above radius unless a bound requires it.
+func (f *fractional) boxed(radius float64) *fractional {
+	box, twin := *f.problem, f.silent()
+	box.Lower, box.Upper = broadcast(nil, box.N(), -radius), broadcast(nil, box.N(), radius)
+	f.problem.Project(box.Lower)
+	f.problem.Project(box.Upper)
+	twin.problem = &box
+	return twin
+}
+
+// silent returns a copy of the solve that searches for its start and sends no events of that.
+func (f *fractional) silent() *fractional {
+	quiet, twin := *f.run, *f
+	quiet.Start, quiet.RandomStart, quiet.Resume, quiet.OnSearch, twin.run = nil, false, nil, nil, &quiet
+	return &twin
 }
 
 // plainStart returns the user's start, a random one or 0, moved to where g > 0.
@@ -124,7 +150,7 @@ func (f *fractional) summit(g *problems.Concave, x []float64) (top []float64, ok
 
 // search follows several starts under a convex g, which has many local minima:
 // the plain one, the numerator's minimiser, and random points around that.
-func (f *fractional) search(plain, lowest []float64) ([]float64, error) {
+func (f *fractional) search(plain, lowest []float64) (*problems.Point, error) {
 	best := solvers.Result{Point: f.problem.NewPoint(f.ctx, f.Team)}
 	best.Point.Reset(plain)
 	for first := 0; first < f.searchStarts() && best.Point.Objective() > f.problem.Floor && f.ctx.Err() == nil; first += searchBatch {
@@ -138,7 +164,7 @@ func (f *fractional) search(plain, lowest []float64) ([]float64, error) {
 		})
 		for k, end := range ends {
 			if !errors.Is(errs[k], solvers.ErrDenominator) && errs[k] != nil {
-				return nil, f.judge(end, errs[k])
+				return end.Point, f.judge(end, errs[k])
 			}
 			if end.Point != nil && end.Point.Objective() < best.Point.Objective() {
 				best = end
@@ -146,7 +172,7 @@ func (f *fractional) search(plain, lowest []float64) ([]float64, error) {
 		}
 		f.searched(Search{Stage: "multistart", Starts: first + searchBatch, Objective: new(best.Point.Objective())})
 	}
-	return best.Point.X, f.judge(best, nil)
+	return best.Point, f.judge(best, nil)
 }
 
 func (f *fractional) candidate(k int, plain, lowest []float64) []float64 {

@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -117,16 +118,46 @@ func (a *accelerator) workingSet(passes int) (steps int) {
 // are nearly even, so a slope that falls towards infinity goes on falling on the way
 // back in from the other side.
 func (a *accelerator) mirror() {
-	if !a.Mirror || a.problem.Homogeneous || a.problem.Denominator.Shape().Concave {
+	if !a.Mirror {
 		return
 	}
 	if size := floats.Norm(a.point.X, 2); size > 2*a.mirrored {
 		a.mirrored = size
-		a.problem.Project(floats.ScaleTo(a.ahead, -1, a.point.X))
-		if a.trial().Reset(a.ahead); a.acceptWithin(-a.point.Noise()) {
-			copy(a.previous, a.point.X)
+		a.rescale(-1)
+	}
+}
+
+// drawIn shrinks x until that raises F. A few steps can jump so far out that F is
+// flat there to rounding, though the way down leads back in.
+func (a *accelerator) drawIn() {
+	factor := 1.0
+	for range 64 {
+		factor /= 16
+		switch fall := a.rescale(factor); {
+		case fall > 1:
+			factor = 1
+		case !(fall >= -4):
+			return
 		}
 	}
+}
+
+// rescale tries factor·x, where g is convex and scale matters. It returns the fall
+// in F as a multiple of rounding, and moves there if that is more than 1.
+func (a *accelerator) rescale(factor float64) (fall float64) {
+	if a.problem.Homogeneous || a.problem.Denominator.Shape().Concave || a.stopped() {
+		return math.Inf(-1)
+	}
+	a.problem.Project(floats.ScaleTo(a.ahead, factor, a.point.X))
+	if slices.Equal(a.ahead, a.point.X) {
+		return math.Inf(-1)
+	}
+	a.trial().Reset(a.ahead)
+	if fall = (a.point.Objective() - a.spare.Objective()) / a.point.Noise(); fall > 1 {
+		a.previous = nil
+		a.accept()
+	}
+	return fall
 }
 
 // extrapolate goes on in the direction of the last iteration, with a stride

@@ -52,6 +52,7 @@ func (m *coordinate) iterate(confirm bool) (outcome, error) {
 		}
 		if m.Wary && confirm {
 			a.newtonPace, a.activeSetPace, theta = pace{}, pace{}, 0
+			a.drawIn()
 		}
 		out.steps = a.leap()
 	}
