@@ -125,6 +125,21 @@ func TestNoBoundFromAPointFarOut(t *testing.T) {
 	}
 }
 
+// On 0 ≤ x ≤ 9, (x² + x + 3)/(x² + 1) has a local minimum of 3 at 0, where the norm vanishes.
+func TestNoBoundFromALocalMinimumAtZero(t *testing.T) {
+	p := &Fractional{Denominator: Denominator{Type: "norm", Power: new(2), Constant: 1}, Lower: []float64{0}, Upper: []float64{9}}
+	p.Numerator = Numerator{Quadratic: rowsOf([]float64{1}), Linear: []float64{1}, Constant: 3}
+	problem, err := p.build(t.Context(), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	at := problem.NewPoint(t.Context(), nil)
+	at.Reset([]float64{0})
+	if hessian, err := at.Hessian(t.Context()); err != nil || hessian.Data[0] != 2-3*2 {
+		t.Errorf("the Hessian of f − λg is %v, %v; want −4, which proves no bound", hessian, err)
+	}
+}
+
 func TestStartDoesNotChangeALoweredK(t *testing.T) {
 	p := &SparseRecovery{Matrix: rowsOf([]float64{1, 1}, []float64{2, 2}, []float64{0, 0}), Observations: []float64{1, 1, 1}, K: new(2)}
 	first, err := Solve(t.Context(), p, DefaultOptions(), Host{})

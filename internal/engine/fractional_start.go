@@ -28,7 +28,7 @@ func (f *fractional) start() ([]float64, error) {
 	}
 	f.scale = max(1, largest(x))
 	if f.Resume != nil || f.ctx.Err() != nil {
-		return x, nil
+		return x, nil //nolint:nilerr // a stop is no error: this point is the result
 	}
 	if f.problem.Denominator.Shape().Concave {
 		// Any start leads to the global minimum, if there is one.

@@ -167,10 +167,12 @@ func (d *norm) gradient(dst, _ []float64, free []int) {
 // hessian uses ∇²N = (p−1)/N · (Aᵀ·diag(|z/N|^(p−2))·A − ∇N·∇Nᵀ).
 func (d *norm) hessian(dst, v, _ []float64, free []int) {
 	clear(dst)
-	if d.n == 0 {
+	weight := 2.0 // a squared 2-norm is smooth at z = 0 too, and no other is
+	if d.n > 0 {
+		weight = d.outer() * (d.p - 1) / d.n
+	} else if !d.squared || d.p != 2 {
 		return
 	}
-	weight := d.outer() * (d.p - 1) / d.n
 	if d.p > 1 {
 		d.prepareBend()
 		d.apply(d.spread, v, free)
