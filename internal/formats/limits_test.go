@@ -91,11 +91,11 @@ func TestLimits(t *testing.T) {
 		limits formats.Limits
 		fault  string
 	}{
-		"decompressed":          {zstandard(zeros), formats.Limits{MaxDecompressed: 4096}, "more than the limit of 4.0 KiB"},
+		"decompressed":          {zstandard(zeros), formats.Limits{MaxDecompressed: 4096}, "more than the limit of 4.0 KiB.*--max-decompressed-size"},
 		"decompressed, summed":  {zipped("a.npy", zeros, "b.npy", zeros), formats.Limits{MaxDecompressed: 8192}, "decompresses"},
 		"memory, summed":        {zipped("a.npy", zeros, "b.npy", zeros), formats.Limits{MaxBytes: 60000}, "memory"},
-		"rows of a table":       {strings.Repeat("1\n", 6), formats.Limits{MaxDimension: 5}, "limit of 5 rows"},
-		"arrays":                {zipped("a.npy", zeros, "b.npy", zeros), formats.Limits{MaxArrays: 1}, "limit of 1 arrays"},
+		"rows of a table":       {strings.Repeat("1\n", 6), formats.Limits{MaxDimension: 5}, "limit of 5 rows.*--max-dimension"},
+		"arrays":                {zipped("a.npy", zeros, "b.npy", zeros), formats.Limits{MaxArrays: 1}, "limit of 1 arrays.*--max-arrays"},
 		"arrays of an archive":  {tarred("a", "1", "b", "1", "c", "1"), formats.Limits{MaxArrays: 2}, "limit of 2 arrays"},
 		"a cell without an end": {workbook("s", "<row><c><v>"+strings.Repeat("1", 2<<20)), formats.Limits{}, "longer than a megabyte"},
 	} {

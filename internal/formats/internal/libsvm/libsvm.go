@@ -114,7 +114,7 @@ func (r *reader) row(line []byte) (err error) {
 			return r.fail("the value of %s is not a finite number", load.Quote(text.Word(line)))
 		}
 		if j > int64(r.Limits.MaxDimension) {
-			return r.fail("the index of %s is over the limit of %d columns", load.Quote(text.Word(line)), r.Limits.MaxDimension)
+			return r.fail("the index of %s is over the limit of %d columns (--max-dimension)", load.Quote(text.Word(line)), r.Limits.MaxDimension)
 		}
 		r.index, r.value = append(r.index, int32(j)), append(r.value, v)
 		r.least, r.most = min(r.least, j), max(r.most, j)

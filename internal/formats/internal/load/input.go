@@ -107,7 +107,7 @@ func (l *Load) Inflated(kind string, r io.Reader) io.Reader {
 	return l.Checked(kind, readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
 		if l.inflated += int64(n); l.inflated > l.Limits.MaxDecompressed {
-			return 0, Fail("the file decompresses to more than the limit of %s", humanize.IBytes(uint64(l.Limits.MaxDecompressed)))
+			return 0, Fail("the file decompresses to more than the limit of %s (--max-decompressed-size)", humanize.IBytes(uint64(l.Limits.MaxDecompressed)))
 		}
 		return n, err
 	}))
@@ -132,7 +132,7 @@ func (l *Load) Bounded(r io.Reader) io.Reader {
 	return readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
 		if read += int64(n); l.inflated > free && read > sample && read/(l.consumed-before) > l.Limits.MaxExpansion {
-			return 0, Fail("the file decompresses to over %d times its size, which is the limit; send it uncompressed, or in a sparse format", l.Limits.MaxExpansion)
+			return 0, Fail("the file decompresses to over %d times its size, which is the limit (--max-expansion); send it uncompressed, or in a sparse format", l.Limits.MaxExpansion)
 		}
 		return n, err
 	})

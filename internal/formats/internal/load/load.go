@@ -120,7 +120,7 @@ func (l *Load) Add(a Array, err error) error {
 		return err
 	}
 	if l.added++; l.added > l.Limits.MaxArrays {
-		return Fail("the file holds more than the limit of %d arrays", l.Limits.MaxArrays)
+		return Fail("the file holds more than the limit of %d arrays (--max-arrays)", l.Limits.MaxArrays)
 	}
 	a.Name = strings.ToValidUTF8(a.Name, "\uFFFD")
 	if ok {

@@ -29,7 +29,7 @@ func (l *Load) Shape(dims ...int64) (rows, cols int, err error) {
 	case least == 0:
 		return 0, 0, Aside("the array is empty (%s)", shape)
 	case max(both[0], both[1]) > int64(l.Limits.MaxDimension):
-		return 0, 0, Fail("the shape %s is over the limit of %d rows or columns", shape, l.Limits.MaxDimension)
+		return 0, 0, Fail("the shape %s is over the limit of %d rows or columns (--max-dimension)", shape, l.Limits.MaxDimension)
 	}
 	return int(both[0]), int(both[1]), nil
 }
@@ -53,7 +53,7 @@ func (l *Load) Dense(rows, cols int) (*matrix.Dense, error) {
 func (l *Load) Fits(count, size int64) error {
 	if count < 0 || count > (l.Limits.MaxBytes-l.heap-l.lent)/size {
 		need := float64(count)*float64(size) + float64(l.heap+l.lent)
-		return Fail("reading the file needs at least %s of memory, which is over the limit of %s",
+		return Fail("reading the file needs at least %s of memory, which is over the limit of %s (--memory-budget)",
 			humanize.IBytes(uint64(min(need, 1<<63))), humanize.IBytes(uint64(l.Limits.MaxBytes)))
 	}
 	return nil

@@ -16,7 +16,7 @@ func (l *Load) Zip(file *io.SectionReader) (*zip.Reader, error) {
 	ration := int64(1<<20 + l.Limits.MaxArrays<<10)
 	archive, err := zip.NewReader(rationed{file, &ration}, file.Size())
 	if ration < 0 {
-		return nil, Fail("the archive holds far more than the limit of %d files", l.Limits.MaxArrays)
+		return nil, Fail("the archive holds far more than the limit of %d files (--max-arrays)", l.Limits.MaxArrays)
 	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names never become paths
 		return nil, l.Damaged("zip", err)

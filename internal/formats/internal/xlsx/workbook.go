@@ -80,7 +80,7 @@ func (w *workbook) readSheetList() error {
 		switch name {
 		case "sheet":
 			if names = append(names, as.get("name")); len(names) > w.Limits.MaxArrays || len(as.get("name"))+len(as.get("id")) > 1000 {
-				return load.Fail("the workbook has more than the limit of %d sheets, or one with an endless name", w.Limits.MaxArrays)
+				return load.Fail("the workbook has more than the limit of %d sheets (--max-arrays), or one with an endless name", w.Limits.MaxArrays)
 			}
 			w.sheets = append(w.sheets, sheetEntry{name: as.get("name"), relation: as.get("id"), hidden: strings.HasSuffix(strings.ToLower(as.get("state")), "hidden")})
 		case "calcPr":
