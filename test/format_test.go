@@ -16,10 +16,10 @@ import (
 	"github.com/fracopt/fracopt/internal/testenv"
 )
 
-// testdata/format2 is the storage of the first release, killed while it ran one
+// testdata/format2 is the storage, in format 2, of a server killed while it ran one
 // job and had two waiting. Every later release must go on from it, so never
 // make it anew: add another folder for another format.
-func TestTheFirstReleasesStorageStillServes(t *testing.T) {
+func TestOlderStorageIsUpgradedAndServes(t *testing.T) {
 	t.Parallel()
 	testenv.EachDatabase(t, func(t *testing.T, newURL func(testing.TB) string) {
 		dir, url := t.TempDir(), newURL(t)
