@@ -99,10 +99,11 @@ func (r *run) descend(p *problems.Problem, x0 []float64, d descent) (solvers.Res
 	if r.MaxIterations != nil {
 		settings.MaxIterations = *r.MaxIterations
 	}
+	factor := cmp.Or(d.factor, 1)
 	settings.Report = func(at solvers.Progress) {
 		elapsed := r.elapsed()
 		if r.OnIteration != nil {
-			r.OnIteration(Iteration{at.Iteration, at.Objective * cmp.Or(d.factor, 1), at.Steps, d.component, elapsed})
+			r.OnIteration(Iteration{at.Iteration, at.Objective * factor, at.Steps, d.component, elapsed})
 		}
 		if r.CheckpointEvery > 0 && elapsed >= r.nextCheckpoint {
 			r.checkpoint(at.X, at.Iteration, d)

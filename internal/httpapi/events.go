@@ -34,13 +34,16 @@ func (a *API) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	if r.Method == http.MethodHead {
 		return nil
 	}
-	for control := http.NewResponseController(w); ; {
-		if err := control.Flush(); err != nil {
-			return err
+	for control, more := http.NewResponseController(w), false; ; {
+		if !more {
+			if err := control.Flush(); err != nil {
+				return err
+			}
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), a.Heartbeat)
 		events, err := stream.Next(ctx)
 		cancel()
+		more = err == nil && stream.Behind() // Then one flush serves these events and the next.
 		switch {
 		case err == nil:
 			err = writeEvents(w, events)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"time"
 
 	"github.com/fracopt/fracopt/internal/store"
@@ -21,6 +22,7 @@ type Stream struct {
 	feed  *feed
 	job   *snapshot
 	after int64
+	phase int64
 }
 
 // open starts to watch a job. The caller must leave the stream's feed.
@@ -43,7 +45,7 @@ func (s *Service) Events(ctx context.Context, owner, id string, after int64) (*S
 	if err != nil {
 		return nil, err
 	}
-	stream.after = max(after, 0)
+	stream.after, stream.phase = max(after, 0), rand.Int64N(int64(time.Hour))
 	s.streams.Add(1)
 	s.metrics.Streams.Inc()
 	return stream, nil
@@ -59,6 +61,9 @@ func (st *Stream) Close() {
 // Ended reports whether the stream is past its "done" event.
 func (st *Stream) Ended() bool { return st.job.ended() && st.after > st.job.lastEvent }
 
+// Behind reports whether stored events are waiting for Next.
+func (st *Stream) Behind() bool { return st.after < st.job.lastEvent }
+
 // Next waits for the next events, through any outage of the database. The slice
 // is shared. After "done" it returns io.EOF, and ErrStopping if the server stops
 // first. If ctx ends it returns ctx's error, and may be called again.
@@ -66,7 +71,7 @@ func (st *Stream) Next(ctx context.Context) ([]Event, error) {
 	for !st.Ended() {
 		var err error
 		switch {
-		case st.after < st.job.lastEvent:
+		case st.Behind():
 			var events []Event
 			if events, err = st.feed.read(ctx, st.after); err == nil {
 				st.after = events[len(events)-1].ID
@@ -95,15 +100,15 @@ func (st *Stream) Next(ctx context.Context) ([]Event, error) {
 }
 
 // pace holds a node with many streams to about streamWrites a second, by sending
-// more events in each, but at least once a second. All streams wake on the same
-// tick, so that those of one job go on sharing their reads.
+// more events in each, but at least once a second. Each stream has its own moment
+// in the tick: woken together, they would crowd the solvers off every core.
 func (st *Stream) pace(ctx context.Context) {
 	tick := min(time.Duration(st.s.streams.Load())*time.Second/streamWrites, time.Second)
 	if tick <= saveEvery {
 		return
 	}
 	select {
-	case <-time.After(time.Until(time.Now().Truncate(tick).Add(tick))):
+	case <-time.After(tick - time.Duration(time.Now().UnixNano()+st.phase)%tick):
 	case <-ctx.Done():
 	}
 }
